@@ -1,0 +1,81 @@
+"""Lot sizing when crews learn and forget.
+
+Names load on first use, so that importing the package and ``lotlearn --help`` stay instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lotlearn import classic, discounted, dynamic, plsp, staged, style
+    from lotlearn._bundle import example_file
+    from lotlearn.curves import LearningCurve
+    from lotlearn.errors import InfeasibleError, NoPlanFoundError
+    from lotlearn.export import write_table
+    from lotlearn.fitting import fit_curve
+    from lotlearn.reading import read_demand, read_plant, read_timings
+    from lotlearn.running import notebook
+    from lotlearn.running.results import read_results
+    from lotlearn.running.sweeps import plot_sweep, read_sweep, sweep
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InfeasibleError",
+    "LearningCurve",
+    "NoPlanFoundError",
+    "classic",
+    "discounted",
+    "dynamic",
+    "example_file",
+    "fit_curve",
+    "notebook",
+    "plot_sweep",
+    "plsp",
+    "read_demand",
+    "read_plant",
+    "read_results",
+    "read_sweep",
+    "read_timings",
+    "staged",
+    "style",
+    "sweep",
+    "write_table",
+]
+
+_MODULES = {
+    "classic": "classic",
+    "discounted": "discounted",
+    "dynamic": "dynamic",
+    "notebook": "running.notebook",
+    "plsp": "plsp",
+    "staged": "staged",
+    "style": "style",
+}
+_DEFINED_IN = {
+    "InfeasibleError": "errors",
+    "LearningCurve": "curves",
+    "NoPlanFoundError": "errors",
+    "example_file": "_bundle",
+    "fit_curve": "fitting",
+    "plot_sweep": "running.sweeps",
+    "read_demand": "reading",
+    "read_plant": "reading",
+    "read_results": "running.results",
+    "read_sweep": "running.sweeps",
+    "read_timings": "reading",
+    "sweep": "running.sweeps",
+    "write_table": "export",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"lotlearn.{_MODULES[name]}")
+    if name in _DEFINED_IN:
+        return getattr(import_module(f"lotlearn.{_DEFINED_IN[name]}"), name)
+    raise AttributeError(f"module 'lotlearn' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

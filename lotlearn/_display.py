@@ -1,0 +1,38 @@
+"""How results show themselves: a few lines of summary above a rounded table."""
+
+from html import escape
+from typing import Protocol
+
+import pandas as pd
+
+MAX_ROWS = 20
+
+
+class Displayable(Protocol):
+    def summary(self) -> str: ...
+    def table(self) -> pd.DataFrame: ...
+
+
+def amount(value: float, decimals: int = 2) -> str:
+    """A number with thousands separators, never as "-0.00"."""
+    return f"{value:z,.{decimals}f}"
+
+
+def as_text(result: Displayable) -> str:
+    """For use as ``__repr__ = as_text`` in a dataclass."""
+    table = result.table()
+    if table.empty:
+        return result.summary()
+    text = table.to_string(index=False, float_format=amount, max_rows=MAX_ROWS)
+    return f"{result.summary()}\n{text}"
+
+
+def as_html(result: Displayable) -> str:
+    """For use as ``_repr_html_ = as_html``. Users' labels are escaped."""
+    table = result.table()
+    lines = "<br>".join(escape(line) for line in result.summary().splitlines())
+    if table.empty:
+        return f"<p>{lines}</p>"
+    html = table.to_html(index=False, float_format=amount, max_rows=MAX_ROWS, border=0)
+    # Jupyter would typeset a label such as "$5 to $9" as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{lines}</p>{html}</div>'
