@@ -1,0 +1,164 @@
+"""The ledger: one entry for every number that a paper prints as a result."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, fields, replace
+
+import pandas as pd
+
+from lotlearn import _checks as checks
+from lotlearn._display import as_html, as_text
+
+VERDICTS = ("matches", "explained", "differs", "not reproducible", "illegible")
+FORMAT_VERSION = 1
+
+_BADNESS = {"matches": 0, "explained": 1, "not reproducible": 2, "illegible": 2, "differs": 3}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One printed number. `where` (a table or section) and `quantity` identify it."""
+
+    where: str
+    quantity: str
+    printed: float | None
+    computed: float | None
+    tolerance: float | None
+    verdict: str
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        checks.choice("verdict", self.verdict, VERDICTS)
+
+    @property
+    def difference(self) -> float | None:
+        if self.printed is None or self.computed is None:
+            return None
+        return self.computed - self.printed
+
+    def explained_by(self, second_computation: float, cause: str) -> "Entry":
+        """Explain a difference, if computing it another way gives the printed value."""
+        if self.printed is None or self.tolerance is None:
+            return self
+        return self.explained_if(_agree(self.printed, second_computation, self.tolerance), cause)
+
+    def explained_if(self, shown_by_code: bool, cause: str) -> "Entry":
+        """Explain a difference, if a check (say, of an identity of the paper's) shows its cause."""
+        if self.verdict == "differs" and shown_by_code:
+            return replace(self, verdict="explained", note=cause)
+        return self
+
+
+def _agree(printed: float, computed: float, tolerance: float) -> bool:
+    # Rounding the quotient keeps 4.15 - 4.14 within 0.01, as it is in decimal.
+    gap = abs(computed - printed)
+    return gap == 0 or (tolerance > 0 and round(gap / tolerance, 6) <= 1)
+
+
+def compare(
+    where: str, quantity: str, printed: float, computed: float, tolerance: float, note: str = ""
+) -> Entry:
+    """An entry that matches or differs. Set `tolerance` per table, from its printed precision."""
+    verdict = "matches" if _agree(printed, computed, tolerance) else "differs"
+    return Entry(where, quantity, float(printed), float(computed), float(tolerance), verdict, note)
+
+
+def not_reproducible(
+    where: str, quantity: str, printed: float, reason: str, computed: float | None = None
+) -> Entry:
+    """The paper withholds an input, or prints one random draw; `reason` says which."""
+    ours = None if computed is None else float(computed)
+    return Entry(where, quantity, float(printed), ours, None, "not reproducible", reason)
+
+
+def illegible(
+    where: str, quantity: str, computed: float | None = None, note: str = "damaged in our copy"
+) -> Entry:
+    ours = None if computed is None else float(computed)
+    return Entry(where, quantity, None, ours, None, "illegible", note)
+
+
+_COLUMNS = [field.name for field in fields(Entry)]
+
+
+@dataclass(frozen=True, init=False)
+class Ledger:
+    """A paper's entries. It displays as the count of each verdict in each table or section."""
+
+    paper: str
+    entries: tuple[Entry, ...]
+
+    def __init__(self, paper: str, entries: Iterable[Entry]) -> None:
+        object.__setattr__(self, "paper", paper)
+        object.__setattr__(self, "entries", tuple(entries))
+        places = Counter((entry.where, entry.quantity) for entry in self.entries)
+        for (where, quantity), count in places.items():
+            if count > 1:
+                raise ValueError(f"{paper}: {where}, {quantity} has {count} ledger entries")
+
+    def counts(self) -> dict[str, int]:
+        found = Counter(entry.verdict for entry in self.entries)
+        return {verdict: found[verdict] for verdict in VERDICTS}
+
+    def summary(self) -> str:
+        counts = ", ".join(f"{verdict} {count:,}" for verdict, count in self.counts().items())
+        return f"{self.paper}: {len(self.entries):,} printed numbers ({counts})"
+
+    def rows(self, verdict: str | None = None) -> pd.DataFrame:
+        """A row for each entry, or for each with the verdict given."""
+        if verdict is not None:
+            checks.choice("verdict", verdict, VERDICTS)
+        kept = [astuple(entry) for entry in self.entries if verdict in (None, entry.verdict)]
+        return pd.DataFrame(kept, columns=_COLUMNS)
+
+    def table(self) -> pd.DataFrame:
+        """The count of each verdict in each table or section."""
+        found = Counter((entry.where, entry.verdict) for entry in self.entries)
+        places = dict.fromkeys(entry.where for entry in self.entries)
+        rows = [(where, *(found[where, verdict] for verdict in VERDICTS)) for where in places]
+        return pd.DataFrame(rows, columns=["where", *VERDICTS])
+
+    def worse_than(self, earlier: "Ledger") -> list[str]:
+        """A line for each entry of `earlier` that has gone, or whose verdict is now worse."""
+        now = {(entry.where, entry.quantity): entry.verdict for entry in self.entries}
+        return [
+            f"{entry.where}, {entry.quantity}: was {entry.verdict!r}, now {verdict or 'missing'!r}"
+            for entry in earlier.entries
+            if (verdict := now.get((entry.where, entry.quantity))) is None
+            or _BADNESS[verdict] > _BADNESS[entry.verdict]
+        ]
+
+    def to_csv(self, header: bool = True) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        if header:
+            writer.writerow(["paper", *_COLUMNS, "difference", "format"])
+        for entry in self.entries:
+            # Ten digits keep the file the same from one processor to the next.
+            cells = [f"{c:z.10g}" if isinstance(c, float) else c for c in astuple(entry)]
+            difference = None if entry.difference is None else f"{round(entry.difference, 7):z.4g}"
+            writer.writerow([self.paper, *cells, difference, FORMAT_VERSION])
+        return text.getvalue()
+
+    @classmethod
+    def from_csv(cls, text: str) -> "Ledger":
+        """Read what `to_csv` wrote for one paper."""
+        rows = list(csv.DictReader(io.StringIO(text)))
+        if not rows or any(row.get("format") != str(FORMAT_VERSION) for row in rows):
+            raise ValueError(f"this is not a ledger of format {FORMAT_VERSION}")
+        return cls(rows[0]["paper"], map(_read_entry, rows))
+
+    __repr__ = as_text
+    _repr_html_ = as_html
+
+
+def _read_entry(row: dict[str, str]) -> Entry:
+    printed, computed, tolerance = (
+        float(row[column]) if row[column] else None
+        for column in ("printed", "computed", "tolerance")
+    )
+    return Entry(
+        row["where"], row["quantity"], printed, computed, tolerance, row["verdict"], row["note"]
+    )

@@ -1,0 +1,3 @@
+"""Notebook parameters and results, execution through papermill, and sweeps."""
+
+__all__: list[str] = []

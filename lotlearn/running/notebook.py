@@ -1,0 +1,139 @@
+"""What a notebook calls: check its parameters, record results, show figures, offer sliders."""
+
+from __future__ import annotations
+
+import base64
+import io
+import re
+from collections.abc import Callable, Mapping
+from html import escape
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+
+from IPython import get_ipython
+from IPython.display import display
+
+from lotlearn import _checks as checks
+from lotlearn import _display
+from lotlearn.running.parameters import from_namespace
+from lotlearn.running.results import as_metadata, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from lotlearn.replication import Ledger
+
+__all__ = ["explore", "parameters", "record", "record_ledger", "show"]
+
+_DOTS_PER_INCH = 100
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def parameters(namespace: Mapping[str, Any]) -> SimpleNamespace:
+    """Coerce and check the parameters; refuse one that the notebook does not have.
+
+    Call it as ``case = notebook.parameters(globals())`` straight after the `parameters` cell.
+    """
+    return SimpleNamespace(**from_namespace(namespace))
+
+
+def record(case: SimpleNamespace, /, **results: Any) -> None:
+    """Store the parameters and `results` in the notebook, for `read_results` and sweeps."""
+    for name in results:
+        if name in vars(case):
+            raise ValueError(f"the result {name!r} has the name of a parameter: rename it")
+    metadata = as_metadata(
+        "results",
+        parameters=[[name, plain(name, value)] for name, value in vars(case).items()],
+        results=[[name, plain(name, value)] for name, value in results.items()],
+    )
+    display({"text/plain": f"Recorded: {', '.join(results)}"}, metadata=metadata, raw=True)
+
+
+def record_ledger(ledger: Ledger) -> None:
+    """Show the count of verdicts, and store every entry for `lotlearn replicate`."""
+    data = {"text/plain": _display.as_text(ledger), "text/html": _display.as_html(ledger)}
+    display(data, metadata=as_metadata("ledger", csv=ledger.to_csv().splitlines()), raw=True)
+
+
+def show(picture: Axes | Figure, alt: str, name: str | None = None) -> None:
+    """Show a figure with its alt text. `lotlearn replicate` saves those that have a `name`."""
+    if name is not None and not re.fullmatch(r"[\w-]+", name):
+        raise ValueError(f"name={name!r}: use only letters, digits, '_' and '-'")
+    metadata = as_metadata("figure", name=name) if name else {}
+    display(_image(_png(picture), alt), metadata={**metadata, "image/png": {"alt": alt}}, raw=True)
+
+
+def explore(
+    draw: Callable[..., Axes | Figure], alt: str, **sliders: tuple[float, float, float, float]
+) -> None:
+    """Redraw a figure as sliders move. Headless runs and web pages get its first picture.
+
+    Args:
+        draw: takes each slider's value by name, and returns the figure or its axes.
+        alt: what the picture shows.
+        sliders: for each, (start, lowest, highest, step). A whole step gives whole values.
+    """
+    first = _png(draw(**{name: slider[0] for name, slider in sliders.items()}))
+    data: dict[str, Any] = _image(first, alt)
+    if _someone_is_watching():
+        data[_WIDGET_VIEW] = _explorer(draw, first, sliders)._repr_mimebundle_()[_WIDGET_VIEW]
+    display(data, metadata={"image/png": {"alt": alt}}, raw=True)
+
+
+def _someone_is_watching() -> bool:
+    """JupyterLab offers the kernel a keyboard; papermill and nbval do not."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def _explorer(
+    draw: Callable[..., Axes | Figure],
+    first: bytes,
+    sliders: Mapping[str, tuple[float, float, float, float]],
+) -> Any:
+    import ipywidgets as widgets
+
+    controls = {
+        name: (widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider)(
+            value=start,
+            min=min(lowest, start),
+            max=max(highest, start),
+            step=step,
+            description=name.replace("_", " "),
+            style={"description_width": "11em"},
+            layout={"width": "28em"},
+        )
+        for name, (start, lowest, highest, step) in sliders.items()
+    }
+    image = widgets.Image(value=first, format="png", layout={"max_width": "100%"})
+    message = widgets.HTML()
+
+    def redraw(_change: object) -> None:
+        try:
+            image.value = _png(draw(**{name: c.value for name, c in controls.items()}))
+            message.value = ""
+        except (ValueError, RuntimeError) as error:
+            message.value = f"<b>No plan at these settings.</b> {escape(str(error))}"
+        image.layout.visibility = "hidden" if message.value else "visible"
+
+    for control in controls.values():
+        control.observe(redraw, names="value")
+    panel = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
+    return widgets.VBox([panel, message, widgets.Box([image])])
+
+
+def _png(picture: Axes | Figure) -> bytes:
+    from matplotlib import pyplot
+    from matplotlib.figure import Figure
+
+    figure = checks.instance("picture", getattr(picture, "figure", picture), Figure, "an ax")
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+    pyplot.close(figure)
+    return stream.getvalue()
+
+
+def _image(png: bytes, alt: str) -> dict[str, str]:
+    return {"image/png": base64.b64encode(png).decode("ascii"), "text/plain": alt}

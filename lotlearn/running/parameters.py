@@ -1,0 +1,156 @@
+"""A notebook's parameters: declared in its `parameters` cell, then coerced and checked.
+
+papermill hands over lists, booleans and some numbers as text, and only warns of a misspelt name.
+The annotation in the cell says what each value must become.
+"""
+
+import ast
+import contextlib
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+from lotlearn import _checks as checks
+
+_INJECTED_HEADING = "# Parameters\n"
+_NOTHING = {"", "none", "null"}
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`kind` is the annotation as text. Only a parameter whose default is None may be None."""
+
+    name: str
+    kind: str = ""
+    optional: bool = True
+
+
+def declared_in(source: str) -> dict[str, Parameter]:
+    """The parameters that the source of a cell assigns."""
+    found = {}
+    for statement in ast.parse(source).body:
+        match statement:
+            case ast.AnnAssign(target=ast.Name(id=name), annotation=kind, value=default):
+                optional = isinstance(default, ast.Constant) and default.value is None
+                found[name] = Parameter(name, ast.unparse(kind), optional)
+            case ast.Assign(targets=[ast.Name(id=name)]):
+                found[name] = Parameter(name)
+    return found
+
+
+def declared_by(notebook: Mapping[str, Any]) -> dict[str, Parameter]:
+    """The parameters of a notebook, read without running it."""
+    for cell in notebook["cells"]:
+        if "parameters" in cell["metadata"].get("tags", ()):
+            return declared_in("".join(cell["source"]))
+    return {}
+
+
+def refuse_unknown(names: Iterable[str], declared: Mapping[str, Parameter]) -> None:
+    for name in names:
+        if name not in declared:
+            raise ValueError(f"unknown parameter {name!r}: {checks.suggestion(name, declared)}")
+
+
+def from_namespace(namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The coerced parameters of the running notebook, called from the cell after theirs."""
+    # nbval keeps no history, so annotations are the one source that is always there.
+    declared = {
+        name: Parameter(name, kind.__name__ if isinstance(kind, type) else str(kind))
+        for name, kind in namespace.get("__annotations__", {}).items()
+    }
+    earlier_cells = namespace.get("In", [])[:-1]
+    if len(earlier_cells) >= 2 and earlier_cells[-1].startswith(_INJECTED_HEADING):
+        declared = declared_in(earlier_cells[-2])
+        refuse_unknown(declared_in(earlier_cells[-1]), declared)
+    return {name: coerce(parameter, namespace[name]) for name, parameter in declared.items()}
+
+
+def coerce(parameter: Parameter, value: Any) -> Any:
+    """`value` as the plain type that `parameter` declares."""
+    name = parameter.name
+    value = value.tolist() if hasattr(value, "tolist") else value
+    convert = _CONVERTERS.get(parameter.kind)
+    if convert is None:
+        return value
+    says_nothing = isinstance(value, str) and value.strip().lower() in _NOTHING
+    if parameter.optional and (value is None or says_nothing):
+        return None
+    if value is None:
+        raise ValueError(f"{name}=None: needs a value of type {parameter.kind}")
+    converted = convert(name, value)
+    if name.endswith("learning_rate") and parameter.kind == "float":
+        # Checked here too, since a LearningCurve would only call it "rate".
+        checks.fraction(name, value if isinstance(value, int) else converted, allow_zero=False)
+    return converted
+
+
+def _parsed(value: Any) -> Any:
+    """Text as the number that it spells; anything else as it is."""
+    if isinstance(value, str):
+        text = re.sub(r"^(?:np|numpy)\.\w+\((.*)\)$", r"\1", value.strip())
+        for kind in (int, float):
+            with contextlib.suppress(ValueError):
+                return kind(text)
+    return value
+
+
+def _float(name: str, value: Any) -> float:
+    return checks.number(name, _parsed(value))
+
+
+def _int(name: str, value: Any) -> int:
+    return checks.whole_number(name, _parsed(value))
+
+
+def _bool(name: str, value: Any) -> bool:
+    truth = _TRUTHS.get(str(value).strip().lower())
+    if truth is None:
+        raise ValueError(f"{name}={checks.shown(value)}: must be true or false")
+    return truth
+
+
+def _str(name: str, value: Any) -> str:
+    # papermill turns -p column 2024 into a number.
+    if not isinstance(value, str | PurePath | int | float) or isinstance(value, bool):
+        raise ValueError(f"{name}={checks.shown(value)}: must be text")
+    return str(value)
+
+
+def _items(name: str, value: Any) -> list[Any]:
+    """The items of a list, or of the text of a list, tuple or numpy array."""
+    if isinstance(value, list | tuple | range):
+        return list(value)
+    if not isinstance(value, str):
+        return [value]
+    text = value.strip()
+    if re.search(r"\d,0\d", text) or re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+        raise ValueError(
+            f"{name}={checks.shown(value)}: its commas may be thousands separators; "
+            "write a list such as [1200, 900], with a space after each comma"
+        )
+    if text[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1].strip().removesuffix(",")
+    if not text:
+        return []
+    return text.split(",") if "," in text else text.split()
+
+
+def _list_of(convert: Callable[[str, Any], Any]) -> Callable[[str, Any], list[Any]]:
+    def convert_all(name: str, value: Any) -> list[Any]:
+        return [convert(f"{name}[{i}]", item) for i, item in enumerate(_items(name, value))]
+
+    return convert_all
+
+
+_CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
+    "bool": _bool,
+    "float": _float,
+    "int": _int,
+    "str": _str,
+    "list[float]": _list_of(_float),
+    "list[int]": _list_of(_int),
+}

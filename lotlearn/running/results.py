@@ -1,0 +1,120 @@
+"""What an executed notebook carries for programs: results, named figures and a ledger.
+
+Each record sits in the metadata of a cell's output. nbval does not compare metadata, so results
+keep their full precision while the visible text is rounded.
+"""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+FORMAT_VERSION = 1
+_KEY = "lotlearn"
+
+
+def as_metadata(kind: str, **content: Any) -> dict[str, Any]:
+    """Output metadata that holds one record."""
+    return {_KEY: {"format": FORMAT_VERSION, "kind": kind, **content}}
+
+
+def plain(name: str, value: Any) -> Any:
+    """`value` in JSON's types. JSON has no NaN or infinity, so those become None."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, list | tuple):
+        return [plain(name, item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain(name, item) for key, item in value.items()}
+    raise ValueError(f"{name} is a {type(value).__name__}: record numbers, text or lists of them")
+
+
+def load(path: Path) -> dict[str, Any]:
+    """A notebook file as plain JSON."""
+    try:
+        notebook = json.loads(path.read_bytes())
+    except OSError as error:
+        raise ValueError(f"{path}: cannot be read ({error.strerror})") from error
+    except ValueError as error:
+        raise ValueError(f"{path}: is not a Jupyter notebook ({error})") from error
+    if not isinstance(notebook, dict) or not isinstance(notebook.get("cells"), list):
+        raise ValueError(f"{path}: is not a Jupyter notebook (it has no cells)")
+    return notebook
+
+
+def _outputs(notebook: Mapping[str, Any]) -> Iterator[Any]:
+    for cell in notebook["cells"]:
+        yield from cell.get("outputs", ())
+
+
+def records(notebook: Mapping[str, Any], kind: str) -> Iterator[tuple[dict[str, Any], Any]]:
+    """Each record of one kind, with the visible data of its output."""
+    for output in _outputs(notebook):
+        record = output.get("metadata", {}).get(_KEY)
+        if record is None:
+            continue
+        if record.get("format") != FORMAT_VERSION:
+            raise ValueError(
+                f"its results have format {record.get('format')!r} and this lotlearn reads "
+                f"format {FORMAT_VERSION}; upgrade lotlearn"
+            )
+        if record["kind"] == kind:
+            yield record, output["data"]
+
+
+def recorded(notebook: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The parameters and the results of an executed notebook."""
+    parameters: dict[str, Any] = {}
+    results: dict[str, Any] = {}
+    for record, _ in records(notebook, "results"):
+        # Pairs, because saving a notebook sorts the keys of a mapping.
+        parameters.update(record["parameters"])
+        results.update(record["results"])
+    if results:
+        return parameters, results
+    for output in _outputs(notebook):
+        if output.get("output_type") == "error":
+            raise ValueError(
+                f"has no results: it failed with {output['ename']}: {output['evalue']}"
+            )
+    raise ValueError("has no results: run it first, with papermill or in JupyterLab")
+
+
+def read_results(
+    executed_notebooks: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+) -> pd.DataFrame:
+    """A row for each executed notebook: its parameters, its results, then its path.
+
+    Args:
+        executed_notebooks: a notebook, a folder of notebooks, or a list of either.
+    """
+    if isinstance(executed_notebooks, str | os.PathLike):
+        executed_notebooks = [executed_notebooks]
+    rows = []
+    parameter_names: dict[str, Any] = {}
+    result_names: dict[str, Any] = {}
+    for path in _notebook_files(executed_notebooks):
+        notebook = load(path)
+        try:
+            parameters, results = recorded(notebook)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+        parameter_names |= parameters
+        result_names |= results
+        rows.append({**parameters, **results, "notebook": str(path)})
+    return pd.DataFrame(rows, columns=list({**parameter_names, **result_names, "notebook": None}))
+
+
+def _notebook_files(places: Iterable[str | os.PathLike[str]]) -> Iterator[Path]:
+    for place in map(Path, places):
+        files = sorted(place.glob("*.ipynb")) if place.is_dir() else [place]
+        if not files:
+            raise ValueError(f"{place}: this folder holds no notebooks")
+        yield from files
