@@ -35,8 +35,27 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
+    _add_init(command("init", "copy the notebooks and examples into a folder, overwriting nothing"))
     _add_replicate(command("replicate", "run the notebooks and account for every printed number"))
     return parser
+
+
+def _add_init(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="made if it does not exist")
+    parser.add_argument(
+        "--no-solutions",
+        dest="solutions",
+        action="store_false",
+        help="leave out the solutions to the exercises",
+    )
+    parser.set_defaults(run=_init)
+
+
+def _init(options: argparse.Namespace) -> bool:
+    from lotlearn.running.starter import init
+
+    init(options.folder, options.solutions)
+    return True
 
 
 def _add_replicate(parser: argparse.ArgumentParser) -> None:
