@@ -1,0 +1,21 @@
+"""Rachamadugu & Schriber (1995): lot sizing by present value when setups keep getting cheaper."""
+
+from lotlearn.discounted.investment import Appraisal, appraise
+from lotlearn.discounted.plan import Plan, evaluate
+from lotlearn.discounted.plots import plot_plan, plot_policies
+from lotlearn.discounted.policies import compare_policies, excess_cost, order_quantity, solve
+from lotlearn.discounted.problem import Problem
+
+__all__ = [
+    "Appraisal",
+    "Plan",
+    "Problem",
+    "appraise",
+    "compare_policies",
+    "evaluate",
+    "excess_cost",
+    "order_quantity",
+    "plot_plan",
+    "plot_policies",
+    "solve",
+]
