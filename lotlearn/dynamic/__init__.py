@@ -1,0 +1,20 @@
+"""Lot sizing over periods, with learning and forgetting in setups and in production.
+
+Chiu, H. N. and Chen, H. M. (2005). International Journal of Production Economics 95(2), 179-193.
+"""
+
+from lotlearn.dynamic.plan import Plan, Run, evaluate
+from lotlearn.dynamic.plots import plot_cost_by_runs, plot_plan
+from lotlearn.dynamic.problem import Problem
+from lotlearn.dynamic.solver import solve, solve_by_runs
+
+__all__ = [
+    "Plan",
+    "Problem",
+    "Run",
+    "evaluate",
+    "plot_cost_by_runs",
+    "plot_plan",
+    "solve",
+    "solve_by_runs",
+]

@@ -1,0 +1,101 @@
+"""Pictures of plans."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotlearn import style
+from lotlearn._display import amount
+from lotlearn.dynamic.plan import Plan, Run
+from lotlearn.dynamic.problem import making_times
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS_PER_RUN = 200
+_MOST_LABELLED_RUNS = 16
+
+Path = tuple[NDArray[np.floating], NDArray[np.floating]]
+
+
+def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Stock over time, with each run's setup and production shaded."""
+    times, stock = _stock(plan)
+    with style.axes(ax) as ax:
+        full_height = ax.get_xaxis_transform()
+        ax.plot(times, stock, color=style.BLUE, drawstyle="steps-post", label="stock")
+        shades = {
+            "setup": [(run.setup_start, run.setup_time) for run in plan.schedule],
+            "production": [(run.production_start, run.production_time) for run in plan.schedule],
+        }
+        for (label, spans), color, hatch in zip(
+            shades.items(), (style.ORANGE, style.SKY), ("///", None), strict=True
+        ):
+            ax.broken_barh(
+                spans,
+                (0, 1),
+                transform=full_height,
+                color=color,
+                hatch=hatch,
+                alpha=0.3,
+                linewidth=0,
+                label=label,
+            )
+        for run in plan.schedule if plan.runs <= _MOST_LABELLED_RUNS else ():
+            middle = (run.production_start + run.end) / 2
+            ax.text(middle, 0.92, f"{run.lot_size:,}", transform=full_height, ha="center")
+        ax.set_xlim(0, len(plan.problem.units) * 1.01)
+        ax.set_ylim(0, max(1, stock.max()) * 1.18)
+        ax.locator_params(integer=True)
+        ax.set(xlabel="time (periods; demand leaves at the end of each)", ylabel="stock (units)")
+        runs = f"{plan.runs} run{'' if plan.runs == 1 else 's'}"
+        ax.set_title(f"{runs}, cost {amount(plan.cost)}")
+        ax.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1)
+    return ax
+
+
+def plot_cost_by_runs(plans: Mapping[int, Plan], ax: Axes | None = None) -> Axes:
+    """The least cost for each number of runs, from the result of `solve_by_runs`."""
+    if not plans:
+        raise ValueError("plans is empty: give the result of solve_by_runs for some demand")
+    best = min(plans.values(), key=lambda plan: plan.cost)
+    with style.axes(ax) as ax:
+        ax.plot(list(plans), [plan.cost for plan in plans.values()], marker="o", color=style.BLUE)
+        label = f"cheapest: {amount(best.cost)}"
+        ax.plot(best.runs, best.cost, "*", markersize=20, color=style.RED, label=label)
+        ax.locator_params(axis="x", integer=True)
+        ax.set(xlabel="number of production runs", ylabel="least total cost (money)")
+        ax.legend()
+    return ax
+
+
+def completions(plan: Plan, run: Run, made_before: int) -> Path:
+    """When units of `run` are finished, and how many by then: every unit, or an even sample."""
+    points = min(run.lot_size, _POINTS_PER_RUN) + 1
+    counts = np.linspace(0, run.lot_size, points).round().astype(np.int64)
+    experience = np.full(points, (1 - plan.problem.unit_forgetting) * made_before)
+    return run.production_start + making_times(plan.problem, experience, counts), counts * 1.0
+
+
+def _stock(plan: Plan) -> Path:
+    """The stock just after each completion and each delivery."""
+    units = np.array(plan.problem.units, dtype=float)
+    times: list[NDArray[np.floating]] = [np.zeros(1)]
+    changes: list[NDArray[np.floating]] = [np.zeros(1)]
+    made = 0
+    for run in plan.schedule:
+        finished, counts = completions(plan, run, made)
+        # A sample of units is booked when its first one starts, or stock could dip below zero.
+        times.append(finished[1:] if run.lot_size <= _POINTS_PER_RUN else finished[:-1])
+        changes.append(np.diff(counts))
+        made += run.lot_size
+    # A unit finished on the stroke of its due date comes before the delivery.
+    times.append(np.arange(1, len(units) + 1) + 1e-6)
+    changes.append(-units)
+    moments = np.concatenate(times)
+    order = np.argsort(moments, kind="stable")
+    return moments[order], np.cumsum(np.concatenate(changes)[order])

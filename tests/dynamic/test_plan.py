@@ -1,0 +1,102 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lotlearn import InfeasibleError, LearningCurve, dynamic
+from tests.dynamic.reference import EXAMPLE, example, price
+from tests.dynamic.strategies import problems
+
+
+@settings(max_examples=200)
+@given(problems(periods=6, most_units=400, longest_unit=0.004), st.data())
+def test_cost_parts_equal_unit_by_unit_pricing(problem, data):
+    total = sum(problem.units)
+    cuts = sorted({0, total, *data.draw(st.lists(st.integers(0, total), max_size=2))})
+    lots = [high - low for low, high in itertools.pairwise(cuts)]
+    expected = price(problem, lots)
+    if expected is None:
+        with pytest.raises(InfeasibleError):
+            dynamic.evaluate(problem, lots)
+    else:
+        parts = list(dynamic.evaluate(problem, lots).cost_parts.values())
+        assert parts == pytest.approx(expected, abs=1e-11 * sum(expected))
+
+
+@pytest.mark.parametrize("rate", [0.5, 0.5 + 1e-12, 2**-0.5, 0.9, 1 - 1e-12])
+def test_closed_forms_hold_for_large_lots(rate):
+    problem = example(
+        demand=[40_000, 0, 70_000, 3], unit_time=LearningCurve(1e-5, rate), material_cost=1e-4
+    )
+    lots = [40_000, 70_003]
+    parts = list(dynamic.evaluate(problem, lots).cost_parts.values())
+    assert parts == pytest.approx(price(problem, lots), rel=1e-9)
+
+
+def test_table_and_display():
+    plan = dynamic.evaluate(EXAMPLE, [15, 0, 19, 0, 0, 15])
+    table = plan.table()
+    assert table["period"].tolist() == [1, 3, 6]
+    assert table["setup_start"].tolist() == pytest.approx([0.4950, 2.4098, 5.3412], abs=1e-4)
+    assert table["cost"].sum() == pytest.approx(plan.cost)
+    assert repr(plan).startswith("Cost 27,421.43 in 3 runs, with lots 15, 19, 15.")
+    assert "<table" in plan._repr_html_()
+    assert "Optimal" not in repr(plan)
+
+
+@pytest.mark.parametrize(
+    ("lots", "error", "message"),
+    [
+        ([15, 11], InfeasibleError, "runs out in period 4"),
+        ([50], InfeasibleError, "make 1 fewer"),
+        ([3, 46], InfeasibleError, "run 2, first due in period 1.*before run 1 ends"),
+        ([15.5, 33.5], ValueError, r"lot_sizes\[0\]=15.5: must be a whole number"),
+        ([50, -1], ValueError, r"lot_sizes\[1\]=-1: must be at least 0"),
+        (49, ValueError, "must be a list of numbers"),
+    ],
+)
+def test_bad_plans(lots, error, message):
+    with pytest.raises(error, match=message):
+        dynamic.evaluate(EXAMPLE, lots)
+
+
+def test_a_setup_before_time_zero_is_infeasible():
+    with pytest.raises(InfeasibleError, match="before time 0"):
+        dynamic.evaluate(example(demand=[30, 5]), [35])
+
+
+@pytest.mark.parametrize(
+    ("demand", "units"),
+    [([0.4, 0.4, 0.4], (1, 0, 1)), ([0.1] * 10, (1, *[0] * 9)), ([0.1 + 0.2, 0.7, 2], (1, 0, 2))],
+)
+def test_fractional_demand_is_rounded_up_cumulatively(demand, units):
+    plan = dynamic.solve(example(demand=demand))
+    assert plan.problem.units == units
+    assert "rounded up" in plan.summary()
+
+
+@pytest.mark.parametrize("kind", [tuple, np.array, pd.Series, iter])
+def test_demand_may_be_any_ordered_collection(kind):
+    assert example(demand=kind([6, 9, 11, 5, 3, 15])) == EXAMPLE
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"demand": []}, "demand is empty"),
+        ({"demand": [1, -2]}, r"demand\[1\]=-2"),
+        ({"demand": [1, float("nan")]}, "must be a finite number"),
+        ({"demand": "6, 9"}, "must be a list of numbers"),
+        ({"demand": itertools.repeat(1)}, "more than 5,000 values"),
+        ({"demand": [1e13]}, "count it in larger units"),
+        ({"setup_time": 0.25}, "setup_time=0.25: must be a LearningCurve"),
+        ({"unit_forgetting": 40}, "unit_forgetting=40.*did you mean 0.4"),
+        ({"labor_cost": -1}, "labor_cost=-1: must be at least 0"),
+    ],
+)
+def test_bad_problems(changes, message):
+    with pytest.raises(ValueError, match=message):
+        example(**changes)
