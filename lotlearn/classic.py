@@ -1,0 +1,295 @@
+"""Textbook lot sizing, where nobody learns and production takes no time.
+
+The rules that make a plan share their arguments:
+
+    demand: units needed in each period (d).
+    setup_cost: cost of producing at all in a period (K).
+    holding_cost: cost of each unit in stock at the end of a period (h).
+    unit_cost: cost of making a unit (c).
+
+Each cost is one number, or a list with one for each period.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from operator import mul
+
+import pandas as pd
+
+from lotlearn import _checks as checks
+from lotlearn._display import amount, as_html, as_text
+
+__all__ = [
+    "Plan",
+    "economic_order_quantity",
+    "lot_for_lot",
+    "nearest_eoq",
+    "part_period_balancing",
+    "silver_meal",
+    "wagner_whitin",
+]
+
+MAX_PERIODS = 1_000_000
+_LARGEST = 1e90  # so that no product of these overflows
+
+Cost = float | Iterable[float]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a rule makes in each period, the stock at each period's end, and the total costs."""
+
+    rule: str
+    demand: tuple[float, ...]
+    quantities: tuple[float, ...]
+    stock: tuple[float, ...]
+    setup_cost: float
+    holding_cost: float
+    production_cost: float
+
+    @property
+    def cost(self) -> float:
+        return self.setup_cost + self.holding_cost + self.production_cost
+
+    @property
+    def lot_sizes(self) -> tuple[float, ...]:
+        """The quantities without the idle periods."""
+        return tuple(quantity for quantity in self.quantities if quantity)
+
+    def summary(self) -> str:
+        return (
+            f"{self.rule}: cost {amount(self.cost)} (setups {amount(self.setup_cost)}, "
+            f"holding {amount(self.holding_cost)}, production {amount(self.production_cost)})"
+        )
+
+    def table(self) -> pd.DataFrame:
+        """A row for each period."""
+        periods = range(1, len(self.demand) + 1)
+        columns = {"demand": self.demand, "quantity": self.quantities, "stock": self.stock}
+        return pd.DataFrame({"period": periods, **columns})
+
+    __repr__ = as_text
+    _repr_html_ = as_html
+
+
+def wagner_whitin(
+    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+) -> Plan:
+    """The cheapest plan, for any costs by period, in O(n log n) time and exact arithmetic.
+
+    >>> plan = wagner_whitin([90, 120, 80, 70], setup_cost=500, holding_cost=2)
+    >>> plan.cost, plan.quantities
+    (1380.0, (210.0, 0.0, 150.0, 0.0))
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    return case.plan("Wagner-Whitin", _cheapest_starts(case))
+
+
+def lot_for_lot(
+    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+) -> Plan:
+    """Make each period's demand in that period.
+
+    >>> lot_for_lot([90, 0, 80], setup_cost=500, holding_cost=2).cost
+    1000.0
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    return case.lot_by_lot("Lot-for-lot", lambda start: start + 1)
+
+
+def silver_meal(
+    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+) -> Plan:
+    """Extend each lot until its setup and holding cost per period covered would rise.
+
+    >>> silver_meal([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
+    (48.0, 0.0, 47.0, 0.0, 20.0)
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+
+    def next_start(start: int) -> int:
+        cost, carry = case.setup[start], 0.0
+        for period in range(start + 1, len(case.demand)):
+            carry += case.holding[period - 1]
+            added = carry * case.demand[period]
+            if added * (period - start) > cost:
+                return period
+            cost += added
+        return len(case.demand)
+
+    return case.lot_by_lot("Silver-Meal", next_start)
+
+
+def part_period_balancing(
+    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+) -> Plan:
+    """Give each lot the periods that bring its holding cost nearest to its setup cost.
+
+    >>> part_period_balancing([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
+    (48.0, 0.0, 67.0, 0.0, 0.0)
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+
+    def next_start(start: int) -> int:
+        lacking, carry = case.setup[start], 0.0
+        for period in range(start + 1, len(case.demand)):
+            carry += case.holding[period - 1]
+            added = carry * case.demand[period]
+            if added > 2 * lacking:
+                return period
+            lacking -= added
+        return len(case.demand)
+
+    return case.lot_by_lot("Part-period balancing", next_start)
+
+
+def nearest_eoq(
+    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+) -> Plan:
+    """Give each lot the whole periods that bring it nearest to the economic order quantity.
+
+    That quantity comes from the mean demand and the mean costs.
+
+    >>> nearest_eoq([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
+    (48.0, 0.0, 42.0, 25.0, 0.0)
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    rate, setup, holding = (
+        math.fsum(values) / len(values) for values in (case.demand, case.setup, case.holding)
+    )
+    target = math.sqrt(2 * rate * setup / holding) if holding else math.inf
+
+    def next_start(start: int) -> int:
+        lacking = target - case.demand[start]
+        for period in range(start + 1, len(case.demand)):
+            if case.demand[period] > 2 * lacking:
+                return period
+            lacking -= case.demand[period]
+        return len(case.demand)
+
+    return case.lot_by_lot("Economic order quantity", next_start)
+
+
+def economic_order_quantity(demand_rate: float, setup_cost: float, holding_cost: float) -> float:
+    """The best lot size for steady demand, sqrt(2 D K / h), with D and h per the same time.
+
+    >>> economic_order_quantity(demand_rate=1000, setup_cost=10, holding_cost=0.5)
+    200.0
+    """
+    rate = checks.number("demand_rate", demand_rate, at_least=0, at_most=_LARGEST)
+    setup = checks.number("setup_cost", setup_cost, at_least=0, at_most=_LARGEST)
+    return math.sqrt(2 * rate * setup / checks.number("holding_cost", holding_cost, above=0))
+
+
+@dataclass(frozen=True)
+class _Case:
+    demand: tuple[float, ...]
+    setup: tuple[float, ...]
+    holding: tuple[float, ...]
+    unit: tuple[float, ...]
+
+    @classmethod
+    def checked(cls, demand: Iterable[float], setup: Cost, holding: Cost, unit: Cost) -> "_Case":
+        amounts = _amounts("demand", demand)
+        costs = {"setup_cost": setup, "holding_cost": holding, "unit_cost": unit}
+        return cls(amounts, *(_by_period(*cost, len(amounts)) for cost in costs.items()))
+
+    def lot_by_lot(self, rule: str, next_start: Callable[[int], int]) -> Plan:
+        starts, period = [], 0
+        while period < len(self.demand):
+            if self.demand[period]:
+                starts.append(period)
+                period = next_start(period)
+            else:
+                period += 1
+        return self.plan(rule, starts)
+
+    def plan(self, rule: str, starts: Sequence[int]) -> Plan:
+        """The plan in which each lot lasts until the next one starts."""
+        periods = len(self.demand)
+        quantities, stock = [0.0] * periods, [0.0] * periods
+        for start, end in pairwise([*starts, periods]):
+            quantities[start] = math.fsum(self.demand[start:end])
+            for period in range(end - 1, start, -1):
+                stock[period - 1] = stock[period] + self.demand[period]
+        return Plan(
+            rule,
+            self.demand,
+            tuple(quantities),
+            tuple(stock),
+            setup_cost=math.fsum(self.setup[start] for start in starts),
+            holding_cost=math.fsum(map(mul, stock, self.holding)),
+            production_cost=math.fsum(map(mul, quantities, self.unit)),
+        )
+
+
+def _amounts(name: str, values: Iterable[float]) -> tuple[float, ...]:
+    amounts = checks.numbers(name, values, at_least=0, max_length=MAX_PERIODS)
+    largest = max(amounts)
+    checks.number(f"{name}[{amounts.index(largest)}]", largest, at_most=_LARGEST)
+    return amounts
+
+
+def _by_period(name: str, cost: Cost, periods: int) -> tuple[float, ...]:
+    if isinstance(cost, str) or not isinstance(cost, Iterable):
+        return (checks.number(name, cost, at_least=0, at_most=_LARGEST),) * periods
+    costs = _amounts(name, cost)
+    if len(costs) != periods:
+        raise ValueError(
+            f"{name} has {len(costs)} values and demand has {periods}: "
+            "give one number, or one for each period"
+        )
+    return costs
+
+
+def _as_integers(*rows: Sequence[float]) -> tuple[int, list[list[int]]]:
+    """A power of two that makes every value whole, and the values multiplied by it."""
+    ratios = {value: value.as_integer_ratio() for row in rows for value in set(row)}
+    scale = max(below for _, below in ratios.values())
+    whole = {value: above * (scale // below) for value, (above, below) in ratios.items()}
+    return scale, [[whole[value] for value in row] for row in rows]
+
+
+def _cheapest_starts(case: _Case) -> list[int]:
+    """The backward algorithm of Wagelmans, van Hoesel and Kolen (1992).
+
+    Charge each unit for being held to the horizon, which adds the same to every plan. The best
+    end for a lot is then a corner of the lower convex hull of (demand left, cost to go). That
+    charge would drown small costs in floating point, so the sums are whole numbers.
+    """
+    scale, (demand,) = _as_integers(case.demand)
+    _, (setup, holding, unit) = _as_integers(case.setup, case.holding, case.unit)
+    periods = len(demand)
+    hull = [(0, 0, periods)]  # demand left, cost to go, period of the next setup
+    following = [periods] * periods
+    left = to_horizon = price = 0
+
+    def rises_after(corner: int) -> bool:
+        (x0, y0, _), (x1, y1, _) = hull[corner], hull[corner + 1]
+        return y1 - y0 > price * (x1 - x0)
+
+    for period in reversed(range(periods)):
+        left += demand[period]
+        to_horizon += holding[period]
+        price = unit[period] + to_horizon
+        x, y, following[period] = hull[bisect_left(range(len(hull) - 1), True, key=rises_after)]
+        cost = setup[period] * scale + price * (left - x) + y
+        if not demand[period]:
+            if cost >= hull[-1][1]:
+                continue
+            hull.pop()
+        while len(hull) > 1:
+            (x0, y0, _), (x1, y1, _) = hull[-2:]
+            if (y1 - y0) * (left - x1) < (cost - y1) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((left, cost, period))
+
+    starts, period = [], hull[-1][2]
+    while period < periods:
+        starts.append(period)
+        period = following[period]
+    return starts

@@ -1,0 +1,145 @@
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from lotlearn import classic
+
+HEURISTICS = [
+    classic.lot_for_lot,
+    classic.silver_meal,
+    classic.part_period_balancing,
+    classic.nearest_eoq,
+]
+RULES = [classic.wagner_whitin, *HEURISTICS]
+
+
+def brute_force(demand, setup, holding, unit):
+    """Try every set of setups; each period is supplied from the cheapest open one."""
+    demand, setup, holding, unit = ([*map(Fraction, x)] for x in (demand, setup, holding, unit))
+    best = math.inf
+    for is_open in itertools.product([False, True], repeat=len(demand)):
+        cost = sum(itertools.compress(setup, is_open))
+        for due, amount in enumerate(demand):
+            prices = [unit[t] + sum(holding[t:due]) for t in range(due + 1) if is_open[t]]
+            cost += amount * min(prices, default=math.inf) if amount else 0
+        best = min(best, cost)
+    return float(best)
+
+
+def cases(values, longest):
+    def lists(n):
+        return st.tuples(*[st.lists(values, min_size=n, max_size=n)] * 4)
+
+    return st.integers(1, longest).flatmap(lists)
+
+
+AMOUNTS = st.sampled_from([0, 0, 1, 2, 3, 0.1, 7.5, 40, 1e13])
+
+
+@pytest.mark.parametrize(
+    ("demand", "setup", "holding", "optimum"),
+    [
+        (
+            [69, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56],
+            [85, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114],
+            1,
+            864,
+        ),
+        ([90, 120, 80, 70], 500, 2, 1380),
+        ([0, 0, 0, 0, 0, 7], [110, 108, 110, 120, 125, 134], 1, 131),
+        ([10, 0, 10], 50, [1, 100, 1], 100),
+        ([0, 0], 50, 1, 0),
+    ],
+)
+def test_known_optima(demand, setup, holding, optimum):
+    assert classic.wagner_whitin(demand, setup, holding).cost == optimum
+
+
+@settings(max_examples=150)
+@given(cases(AMOUNTS, 6))
+@example(([1, 1, 1, 1], [1.5] * 4, [1, 1, 1, 1e30], [0] * 4))
+def test_wagner_whitin_equals_brute_force(case):
+    assert classic.wagner_whitin(*case).cost == pytest.approx(brute_force(*case), rel=1e-14)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_long_horizons_equal_the_plain_recursion(seed):
+    demand, setup, holding, unit = np.random.default_rng(seed).random((4, 150))
+    demand, setup, unit = np.where(demand < 0.3, 0, demand), setup * 20, unit * 5
+    best = [0.0] + [math.inf] * 150
+    for start in range(150):
+        lot = cost = 0.0
+        for end in range(start, 150):
+            lot += demand[end]
+            cost += demand[end] * (unit[start] + holding[start:end].sum())
+            best[end + 1] = min(best[end + 1], best[start] + cost + setup[start] * (lot > 0))
+    assert classic.wagner_whitin(demand, setup, holding, unit).cost == pytest.approx(best[-1])
+
+
+@pytest.mark.parametrize("rule", RULES)
+@given(case=cases(st.integers(0, 30), 12))
+def test_plans_meet_demand_and_cost_what_they_say(rule, case):
+    demand, setup, holding, unit = map(np.array, case)
+    plan = rule(*case)
+    made = np.array(plan.quantities)
+    stock = np.cumsum(made - demand)
+    assert stock.min() >= 0 and stock[-1] == 0
+    assert plan.table()["stock"].tolist() == stock.tolist()
+    assert plan.cost == setup @ (made > 0) + holding @ stock + unit @ made
+    assert plan.cost >= classic.wagner_whitin(*case).cost
+
+
+@pytest.mark.parametrize(
+    ("rule", "lots"),
+    [
+        # Cost per period from month 1: 54, 39.4, 29.47, and then 61.1.
+        (classic.silver_meal, (84, 130, 283, 140, 124, 160, 279)),
+        (classic.part_period_balancing, (84, 284, 217, 176, 398, 41)),
+        (classic.nearest_eoq, (214, 154, 129, 140, 124, 160, 238, 41)),
+    ],
+)
+def test_heuristics_on_a_seasonal_year(rule, lots):
+    demand = [10, 62, 12, 130, 154, 129, 88, 52, 124, 160, 238, 41]
+    assert rule(demand, 54, 0.4).lot_sizes == lots
+
+
+@pytest.mark.parametrize("rule", [classic.wagner_whitin, classic.silver_meal, classic.nearest_eoq])
+def test_steady_demand_gives_the_economic_order_quantity(rule):
+    assert classic.economic_order_quantity(10, 80, 1) == 40
+    assert rule([10] * 12, 80, 1).lot_sizes == (40, 40, 40)
+
+
+def test_a_series_is_read_by_position_and_the_plan_shows_itself():
+    plan = classic.wagner_whitin(pd.Series([90, 120, 80, 70], index=[4, 3, 2, 1]), 500, 2)
+    assert repr(plan).startswith("Wagner-Whitin: cost 1,380.00 (setups 1,000.00, holding 380.00")
+    assert "<table" in plan._repr_html_()
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (([], 1, 1), "demand is empty"),
+        (([1, -2], 1, 1), r"demand\[1\]=-2"),
+        (([1, math.nan], 1, 1), "finite"),
+        (([1, 1e300], 1, 1), r"demand\[1\].*at most"),
+        (([1, 2], [1], 1), "setup_cost has 1 values and demand has 2"),
+        (([1, 2], 1, "1"), "holding_cost='1': must be a number"),
+        (([1, 2], 1, 1, -1), "unit_cost=-1"),
+    ],
+)
+def test_bad_input_is_named(rule, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        rule(*arguments)
+
+
+def test_free_holding_has_no_economic_order_quantity():
+    with pytest.raises(ValueError, match="holding_cost=0: must be above 0"):
+        classic.economic_order_quantity(10, 80, 0)
+    assert classic.nearest_eoq([1, 2, 3], 80, 0).lot_sizes == (6,)
