@@ -1,0 +1,161 @@
+"""Tables written for spreadsheets, which must never run a user's label as a formula."""
+
+import csv
+import datetime
+import io
+import math
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lotlearn import _checks as checks
+
+__all__ = ["as_text_cell", "write_table"]
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
+
+
+def as_text_cell(value: Any) -> Any:
+    """`value` for one CSV cell: text that a spreadsheet would run gets a leading apostrophe.
+
+    Numbers pass unchanged, and a missing value becomes None, which `csv` writes as nothing.
+
+    >>> [as_text_cell(value) for value in ("=A1", "bolt", -3, float("nan"))]
+    ["'=A1", 'bolt', -3, None]
+    """
+    value = _plain(value)
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def write_table(table: Any, path: str | os.PathLike[str]) -> Path:
+    """Write a table as .csv, .tsv or .xlsx, replacing the file only once all of it is written.
+
+    Args:
+        table: a DataFrame, a Series, or anything with a ``.table()``, such as a plan. An index
+            is written if it has a name or holds anything but row numbers.
+        path: the file; missing folders are made.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = write_table(pd.DataFrame({"item": ["=A1"], "lot": [15]}), f"{folder}/plan.csv")
+    ...     path.read_text(encoding="utf-8-sig").split()
+    ['item,lot', "'=A1,15"]
+    """
+    frame = _frame(table)
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path={checks.shown(path)}: must be a file name, such as 'plan.xlsx'")
+    target = Path(path).expanduser()
+    suffix = target.suffix.lower()
+    if suffix not in (".csv", ".tsv", ".xlsx"):
+        raise ValueError(f"path={str(path)!r}: must end in .csv, .tsv or .xlsx")
+    content = _workbook(frame) if suffix == ".xlsx" else _delimited(frame, suffix)
+    try:
+        _replace(target.resolve(), content)
+    except OSError as error:
+        raise ValueError(
+            f"path={str(path)!r}: cannot be written ({error.strerror}); "
+            "close it if a spreadsheet has it open, or choose another place"
+        ) from error
+    return target
+
+
+def _replace(target: Path, content: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        draft.write_bytes(content)
+        if target.is_file():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _frame(table: Any) -> pd.DataFrame:
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    elif not isinstance(table, pd.DataFrame) and callable(getattr(table, "table", None)):
+        table = table.table()
+    frame = checks.instance("table", table, pd.DataFrame, "plan.table()")
+    index = frame.index
+    if index.name is None and pd.api.types.is_integer_dtype(index):
+        return frame
+    return frame.reset_index(allow_duplicates=True)
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    yield tuple(
+        " ".join(map(str, name)).strip() if isinstance(name, tuple) else name
+        for name in frame.columns
+    )
+    yield from frame.itertuples(index=False, name=None)
+
+
+def _plain(value: Any) -> Any:
+    """None, a number, a date or text."""
+    if isinstance(value, np.number | np.bool_ | np.ndarray):
+        value = value.tolist()
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return None
+    if isinstance(value, datetime.datetime):
+        if value.tzinfo:
+            return value.isoformat()
+        return value.date() if value.time() == datetime.time() else value
+    return value if isinstance(value, int | float | Decimal | datetime.date) else str(value)
+
+
+def _delimited(frame: pd.DataFrame, suffix: str) -> bytes:
+    stream = io.StringIO()
+    writer = csv.writer(stream, delimiter="\t" if suffix == ".tsv" else ",")
+    writer.writerows([as_text_cell(value) for value in row] for row in _rows(frame))
+    # Without the byte-order mark, Excel reads UTF-8 as the local code page.
+    return stream.getvalue().encode("utf-8-sig")
+
+
+def _workbook(frame: pd.DataFrame) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    if len(frame) >= _EXCEL_ROWS or len(frame.columns) > _EXCEL_COLUMNS:
+        raise ValueError(
+            f"table has {len(frame):,} rows and {len(frame.columns):,} columns, "
+            "more than an Excel sheet holds: write a .csv file"
+        )
+    book = Workbook()
+    sheet = book.active
+    for row, values in enumerate(_rows(frame), start=1):
+        for column, value in enumerate(values, start=1):
+            value = _excel_value(value, row, column)
+            cell = sheet.cell(row, column, value)
+            if isinstance(value, str):
+                # openpyxl takes "=A1" for a formula and "#N/A" for an error.
+                cell.data_type = "s"
+                cell.quotePrefix = bool(_FORMULA.match(value))
+            if row == 1:
+                cell.font = Font(bold=True)
+                sheet.column_dimensions[cell.column_letter].width = max(12, len(str(value)) + 2)
+    sheet.freeze_panes = "A2"
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _excel_value(value: Any, row: int, column: int) -> Any:
+    value = _plain(value)
+    if isinstance(value, float) and math.isinf(value):
+        return str(value)
+    if isinstance(value, str) and (len(value) > _EXCEL_CHARACTERS or _CONTROL.search(value)):
+        raise ValueError(
+            f"table, row {row}, column {column}: Excel cannot hold {checks.shown(value)} (over "
+            f"{_EXCEL_CHARACTERS:,} characters, or a control character); write a .csv file"
+        )
+    return value

@@ -1,0 +1,73 @@
+import csv
+import datetime
+import math
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from lotlearn import classic, write_table
+from lotlearn.export import as_text_cell
+
+FORMULAS = ["=A1", "+1+1", "-2+3", "@SUM(A1)", "\t=A1", "  =A1"]
+LABELS = [*FORMULAS, "#N/A", "007", 'Café, 5"', "two\nlines"]
+
+
+def csv_rows(path, **dialect):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.reader(stream, **dialect))
+
+
+def test_excel_holds_labels_as_text_and_numbers_as_numbers(tmp_path):
+    path = write_table(pd.DataFrame({"=B1": LABELS, "lot": -1.5}), tmp_path / "plan.xlsx")
+    labels, lots = openpyxl.load_workbook(path).active.columns
+    assert [(cell.value, cell.data_type) for cell in labels] == [(x, "s") for x in ["=B1", *LABELS]]
+    assert {cell.value for cell in lots[1:]} == {-1.5}
+
+
+@pytest.mark.parametrize(("suffix", "delimiter"), [(".csv", ","), (".TSV", "\t")])
+def test_text_files_disarm_formulas_only(tmp_path, suffix, delimiter):
+    path = write_table(pd.DataFrame({"=B1": LABELS, "lot": -1.5}), tmp_path / f"plan{suffix}")
+    expected = [[f"'{x}" if x in FORMULAS else x, "-1.5"] for x in LABELS]
+    assert csv_rows(path, delimiter=delimiter) == [["'=B1", "lot"], *expected]
+
+
+def test_cells_of_other_types():
+    values = [np.float64(0.1), np.int64(-3), None, pd.NA, pd.NaT, [1, 2], Path("=x"), True]
+    assert [*map(as_text_cell, values)] == [0.1, -3, None, None, None, "[1, 2]", "'=x", True]
+
+
+def test_excel_takes_dates_gaps_lists_and_infinity(tmp_path):
+    row = [pd.Timestamp("2026-03-01"), math.nan, (15, 19), math.inf, np.True_]
+    sheet = openpyxl.load_workbook(write_table(pd.DataFrame([row]), tmp_path / "a.xlsx")).active
+    expected = [datetime.datetime(2026, 3, 1), None, "(15, 19)", "inf", True]
+    assert [cell.value for cell in sheet[2]] == expected
+
+
+def test_a_plan_and_a_labelled_series_can_be_written(tmp_path):
+    path = write_table(classic.lot_for_lot([4], 1, 1), tmp_path / "new" / "plan.csv")
+    assert csv_rows(path) == [["period", "demand", "quantity", "stock"], ["1", "4.0", "4.0", "0.0"]]
+    write_table(pd.Series([4], index=["=Jan"], name="demand"), path)
+    assert csv_rows(path) == [["index", "demand"], ["'=Jan", "4"]]
+
+
+def test_a_refused_table_leaves_the_old_file(tmp_path):
+    path = tmp_path / "plan.xlsx"
+    path.write_bytes(b"old")
+    with pytest.raises(ValueError, match=r"row 2, column 1.*write a \.csv"):
+        write_table(pd.DataFrame({"item": ["bell\x07"]}), path)
+    assert path.read_bytes() == b"old"
+
+
+def test_bad_arguments_are_named(tmp_path):
+    table = pd.DataFrame({"lot": [1]})
+    with pytest.raises(ValueError, match=r"must end in \.csv, \.tsv or \.xlsx"):
+        write_table(table, tmp_path / "plan.xls")
+    with pytest.raises(ValueError, match=r"table=\[1\]: must be a DataFrame"):
+        write_table([1], tmp_path / "plan.csv")
+    (tmp_path / "folder.csv").mkdir()
+    with pytest.raises(ValueError, match="cannot be written"):
+        write_table(table, tmp_path / "folder.csv")
+    assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
