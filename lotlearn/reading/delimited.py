@@ -1,0 +1,128 @@
+"""CSV and its kin, split into rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from lotlearn.reading import cells
+from lotlearn.reading.cells import Cell
+from lotlearn.reading.files import Unreadable
+
+MAX_CELLS = 2_000_000
+_SAMPLE_LINES = 200
+_UNSPLIT = "\x1f"
+
+Grid = list[list[Cell]]
+
+
+def as_grid(rows: Iterable[Sequence[Any]]) -> Grid:
+    """Tidy cells in rows of one length, refused as soon as there are too many."""
+    grid: Grid = []
+    width = 1
+    for values in rows:
+        row = [cells.tidy(value) for value in values]
+        while row and row[-1] is None:
+            row.pop()
+        grid.append(row)
+        width = max(width, len(row))
+        refuse_too_many((len(grid) * width) if row else len(grid))
+    while grid and not grid[-1]:
+        grid.pop()
+    return [row + [None] * (width - len(row)) for row in grid]
+
+
+def refuse_too_many(count: int) -> None:
+    if count > MAX_CELLS:
+        raise Unreadable(f"the table is larger than the limit of {MAX_CELLS:,} cells")
+
+
+def split(text: str, delimiter: str | None, decimal: str | None) -> tuple[Grid, str]:
+    """The cells, and the delimiter that parts them."""
+    if re.match(r"\s*<(?:!doctype|html|table|\?xml)", text, re.IGNORECASE):
+        raise Unreadable("this is a web page or XML; open it and save it as CSV or .xlsx")
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
+    delimiter = delimiter or _delimiter(text, decimal)
+    refuse_too_many(text.count("\n") + (text.count(delimiter) if delimiter != " " else 0))
+    return as_grid(_rows(text, delimiter)), delimiter
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    # Strict, or an unclosed quote would swallow the rows below it.
+    padded = re.sub(
+        rf'(?<=[^"\s{re.escape(delimiter)}]") +(?={re.escape(delimiter)}|\n|\Z)', "", text
+    )
+    lines = io.StringIO(text if delimiter == " " else padded)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 0
+    try:
+        for row in reader:
+            # A lone "" is how programs write an empty cell that is not an empty line.
+            yield ['""'] if row == [""] and text[lines.tell() - 3 : lines.tell()] == '""\n' else row
+            line = reader.line_num
+    except csv.Error as error:
+        raise Unreadable(
+            f"line {line + 1} has a stray quotation mark or an overlong cell ({error}); correct it"
+        ) from None
+
+
+def _delimiter(text: str, decimal: str | None) -> str:
+    sample = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
+    lines = [line.rstrip("\n")[:10_000] for line in sample]
+    scores = {mark: sum(_splits(line, mark) for line in lines) for mark in "\t;|,"}
+    # Commas come last, as they also stand inside numbers.
+    best = next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
+    if not scores[best]:
+        for mark in scores:
+            if all(len(_fields(line, mark)) > 1 for line in lines):
+                return mark
+        best = " "
+    if best in ", " and _is_one_column(lines, best, decimal):
+        return _UNSPLIT
+    return best
+
+
+def _fields(line: str, mark: str) -> list[str]:
+    return next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+
+
+def _splits(line: str, mark: str) -> bool:
+    fields = _fields(line, mark)
+    return len(fields) > 1 and any(cells.is_amount(cells.tidy(field)) for field in fields)
+
+
+def _is_one_column(lines: list[str], mark: str, decimal: str | None) -> bool:
+    """Whether lines such as 12,5 or 1 200 are one number each, rather than two cells."""
+    tidied = [str(cells.tidy(line)) for line in lines]
+    marks = decimal or ".,"
+    numeric = [
+        i for i, x in enumerate(tidied) if any(cells.number(x, m) is not None for m in marks)
+    ]
+    parted = [i for i, line in enumerate(lines) if _splits(line.strip(), mark)]
+    if not parted or 2 * len(numeric) < len(parted):
+        return not parted
+    above = lines[numeric[0] - 1] if numeric[0] else None
+    if mark == "," and above is not None and len(_fields(above, mark)) > 1:
+        return False
+    doubtful = [i for i in parted if i in numeric]
+    if any(i > numeric[0] and i not in numeric and tidied[i][0].isdigit() for i in parted):
+        return mark == " " and not doubtful
+    if decimal or not doubtful:
+        return True
+    starts = [tidied[i].split(mark)[0] for i in numeric]
+    counts = len(starts) > 1 and starts in (
+        [str(n) for n in range(first, first + len(starts))] for first in (0, 1)
+    )
+    if mark == "," and above is None and (counts or (len(lines) == 1 and lines[0].count(",") > 1)):
+        return False
+    if not counts and (above is not None or (mark == " " and len(numeric) > 1)):
+        return True
+    example = tidied[doubtful[0]]
+    readings = [f"decimal={m!r}" for m in marks if cells.number(example, m) is not None]
+    raise Unreadable(
+        f"{example!r} may be one number or several cells; "
+        f"pass {' or '.join(readings)} for one number, or delimiter={mark!r} for cells"
+    )
