@@ -33,6 +33,8 @@ def as_html(result: Displayable) -> str:
     lines = "<br>".join(escape(line) for line in result.summary().splitlines())
     if table.empty:
         return f"<p>{lines}</p>"
+    # Spaces let the headings of a wide table wrap.
+    table = table.rename(columns=lambda name: str(name).replace("_", " "))
     html = table.to_html(index=False, float_format=amount, max_rows=MAX_ROWS, border=0)
     # Jupyter would typeset a label such as "$5 to $9" as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{lines}</p>{html}</div>'

@@ -1,0 +1,96 @@
+"""The paper's Figure 1, and its Tables 2 to 4 as pictures."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from lotlearn import _checks as checks
+from lotlearn import dynamic, style
+from lotlearn.dynamic.plots import completions
+from lotlearn.replication.chiu_chen_2005 import tables
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LABELS = {"runs": "mean number of runs", "cost": "mean cost (money)"}
+
+
+def plot_run(plan: dynamic.Plan, run: int, ax: Axes | None = None) -> Axes:
+    """Figure 1 for one run of a plan, counted from 1: its output, its deliveries and its stock."""
+    index = checks.whole_number("run", run, at_least=1, at_most=plan.runs) - 1
+    this, made_before = plan.schedule[index], sum(plan.lot_sizes[:index])
+    finished, made = completions(plan, this, made_before)
+    delivered = np.clip(np.cumsum([0, *plan.problem.units]) - made_before, 0, this.lot_size)
+    last_due = int(np.argmax(delivered))
+    times = np.union1d(finished, np.arange(np.floor(this.setup_start), last_due + 1))
+    output = made[np.maximum(0, np.searchsorted(finished, times + 1e-9) - 1)]
+    deliveries = delivered[np.floor(times + 1e-9).astype(int)]
+
+    with style.axes(ax) as ax:
+        ax.step(times, output, where="post", color=style.BLUE, label="units made")
+        ax.step(times, deliveries, "--", where="post", color="black", label="units delivered")
+        for label, phase, color, hatch in (
+            ("stock in phase I (costs WC)", times <= this.end, style.SKY, None),
+            ("stock in phase II (costs HC)", times >= this.end - 1e-9, style.ORANGE, "//"),
+        ):
+            ax.fill_between(
+                times[phase],
+                deliveries[phase],
+                output[phase],
+                step="post",
+                color=color,
+                hatch=hatch,
+                alpha=0.45,
+                linewidth=0,
+                label=label,
+            )
+        marks = {"A": this.setup_start, "B": this.production_start, "B + P": this.end}
+        for moment in marks.values():
+            ax.axvline(moment, color=style.GREY, linewidth=1, linestyle=":")
+        ax.secondary_xaxis("top").set_ticks(list(marks.values()), list(marks))
+        ax.locator_params(integer=True)
+        ax.set(xlabel="time (periods)", ylabel="units of this run", ylim=(0, this.lot_size * 1.08))
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def plot_by_rates(results: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
+    """Table 2 ("runs") or Table 3 ("cost") as a heat map, on the scale of the true means."""
+    table = tables.by_rates(results, measure)
+    truth = tables.by_rates(tables.experiment(), measure).to_numpy()
+    with style.axes(ax, size=(7, 5.5)) as ax:
+        image = ax.imshow(table, vmin=truth.min(), vmax=truth.max(), aspect="auto")
+        ax.figure.colorbar(image, ax=ax, label=_LABELS[measure])
+        ax.grid(False)
+        ax.set_xticks(range(9), [f"{f:g}" for _, f in table.columns])
+        ax.set_yticks(range(9), [f"{f:g}" for _, f in table.index])
+        blocks = ax.secondary_xaxis(-0.08), ax.secondary_yaxis(-0.11)
+        for block, rate, turn in zip(blocks, ("r_p", "r_s"), (0, 90), strict=True):
+            labels = [f"${rate}$ = {value:g}" for value in tables.LEARNING_RATES]
+            block.set_ticks([1, 4, 7], labels, rotation=turn, va="center" if turn else "top")
+            block.tick_params(length=0)
+            block.spines[:].set_visible(False)
+        blocks[0].set_xlabel("production: forgetting $f_p$ within learning rate $r_p$")
+        blocks[1].set_ylabel("setups: $f_s$ within $r_s$")
+        for edge in (2.5, 5.5):
+            ax.axhline(edge, color="white")
+            ax.axvline(edge, color="white")
+    return ax
+
+
+def plot_by_pattern(results: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
+    """Table 4 as a dot plot, with a marker for each demand pattern."""
+    table = tables.by_pattern(results, measure)
+    with style.axes(ax, size=(7, 5.5)) as ax:
+        rows = np.arange(len(table))
+        for k, pattern in enumerate(table):
+            ax.plot(table[pattern], rows + (k - 2) * 0.12, style.MARKERS[k], ms=8, label=pattern)
+        ax.set_yticks(rows, [f"${rates}$, ${losses}$" for rates, losses in table.index])
+        ax.set_ylim(len(table) - 0.5, -0.5)
+        ax.locator_params(axis="x", nbins=5)
+        ax.set(xlabel=_LABELS[measure], ylabel="setup rates against production rates")
+        ax.legend(title="demand\npattern", loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
