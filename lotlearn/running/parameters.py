@@ -16,6 +16,8 @@ from lotlearn import _checks as checks
 
 _INJECTED_HEADING = "# Parameters\n"
 _NOTHING = {"", "none", "null"}
+# "1,200" alone, a group with a leading zero, or a bare comma in a list that has spaced ones too.
+_GROUPED = re.compile(r"^\d{1,3}(,\d{3})+$|\d,0\d|^(?=.*, ).*\d,\d{3}\b")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -127,7 +129,7 @@ def _items(name: str, value: Any) -> list[Any]:
     if not isinstance(value, str):
         return [value]
     text = value.strip()
-    if re.search(r"\d,0\d", text) or re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+    if _GROUPED.search(text):
         raise ValueError(
             f"{name}={checks.shown(value)}: its commas may be thousands separators; "
             "write a list such as [1200, 900], with a space after each comma"

@@ -5,7 +5,7 @@ import copy
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +16,9 @@ from lotlearn._display import amount
 from lotlearn.replication import Ledger
 from lotlearn.running import results
 from lotlearn.running.execute import NotebookError, execute
+from lotlearn.running.report.pages import Outcome, index_page, notebook_page
 
 _LONGEST_LIST_SHOWN = 12
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one notebook gave. `faults` says why it counts as failed, if it does."""
-
-    name: str
-    executed: nbformat.NotebookNode | None = None
-    ledger: Ledger | None = None
-    faults: list[str] = field(default_factory=list)
 
 
 def replicate(notebooks: Sequence[str], out: Path, refresh: bool = False) -> bool:
@@ -54,7 +45,8 @@ def replicate(notebooks: Sequence[str], out: Path, refresh: bool = False) -> boo
     tables = [Ledger("", []).to_csv(), *(ledger.to_csv(header=False) for ledger in ledgers)]
     _write_text(out / "ledger.csv", "".join(tables))
     failed = [outcome.name for outcome in outcomes if outcome.faults]
-    print(f"Notebooks, figures and ledger.csv are in {out}")
+    _write_text(out / "index.html", index_page(outcomes))
+    print(f"Notebooks, figures and ledger.csv are in {out}; open {out / 'index.html'}")
     if failed:
         print(f"FAILED: {', '.join(failed)}", file=sys.stderr)
     return not failed
@@ -66,6 +58,8 @@ def _check_places(sources: Sequence[Path], out: Path) -> None:
         results.load(source)
         if names.count(source.stem) > 1:
             raise ValueError(f"two notebooks are called {source.stem}: run them one at a time")
+        if source.stem == "index":
+            raise ValueError("index.html is the report's own page: rename index.ipynb")
         if out.resolve() in (source.parent, _bundle.ROOT / "notebooks"):
             raise ValueError(f"--out {out} would overwrite {source.name}: choose another folder")
 
@@ -73,11 +67,14 @@ def _check_places(sources: Sequence[Path], out: Path) -> None:
 def _run(source: Path, out: Path) -> Outcome:
     outcome = Outcome(source.stem)
     destination = out / f"{source.stem}.ipynb"
+    # A failed run must not leave an earlier run's page standing for it.
+    destination.with_suffix(".html").unlink(missing_ok=True)
     try:
         executed = execute(source, destination, progress=sys.stderr.isatty())
     except NotebookError as error:
         return replace(outcome, faults=[f"{error} (see {destination})"])
     _write_figures(executed, source.stem, out / "figures")
+    _write_text(out / f"{source.stem}.html", notebook_page(executed, source.stem))
     found = [record["csv"] for record, _ in results.records(executed, "ledger")]
     ledger = Ledger.from_csv("\n".join(found[-1])) if found else None
     return replace(outcome, executed=executed, ledger=ledger, faults=_setbacks(source.stem, ledger))

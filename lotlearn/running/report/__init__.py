@@ -1,0 +1,1 @@
+"""Web pages of a replication, which need no network and no scripts."""

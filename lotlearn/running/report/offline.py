@@ -1,0 +1,46 @@
+"""nbconvert's HTML with equations as MathML, which browsers draw without fetching MathJax."""
+
+from html import escape
+from typing import Any
+
+from jinja2 import pass_context
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
+
+def _mathml(tex: str, display: str) -> str:
+    try:
+        # The converter lays out "aligned" only under its other name.
+        return convert(tex.replace("{aligned}", "{align*}"), display=display)
+    except Exception:  # Its errors share no base class; unreadable TeX is shown as typed.
+        return f'<code class="tex">{escape(tex)}</code>'
+
+
+class _MathRenderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return _mathml(body, "inline")
+
+    def block_math(self, body: str) -> str:
+        return _mathml(body, "block")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return _mathml(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
+
+
+class OfflineExporter(HTMLExporter):
+    """Exports the body of a page."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True
+        )
+
+    @pass_context
+    def markdown2html(self, context: Any, source: str) -> str:
+        renderer = _MathRenderer(
+            escape=False,
+            attachments=context.get("cell", {}).get("attachments", {}),
+            exclude_anchor_links=True,
+        )
+        return str(MarkdownWithMath(renderer=renderer).render(source))

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from lotlearn.running.parameters import coerce, declared_in, from_namespace
+
+CELL = """
+demand: list[float] = [6, 9]  # units
+runs: int = None
+quick: bool = True
+label: str = "a"
+unit_learning_rate: float = 0.9
+mine = 3
+"""
+DECLARED = declared_in(CELL)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "expected"),
+    [
+        ("demand", "[12, 0, 9.5]", [12.0, 0.0, 9.5]),
+        ("demand", "[12,0,100,200]", [12.0, 0.0, 100.0, 200.0]),
+        ("demand", "(1, 2,)", [1.0, 2.0]),
+        ("demand", "1,2,3", [1.0, 2.0, 3.0]),
+        ("demand", str(np.array([1.5, 2])), [1.5, 2.0]),
+        ("demand", str((np.int64(1), np.float64(2))), [1.0, 2.0]),
+        ("demand", ["1e3", 2], [1000.0, 2.0]),
+        ("demand", np.array([1, 2]), [1.0, 2.0]),
+        ("demand", 7, [7.0]),
+        ("runs", "3", 3),
+        ("runs", 3.0, 3),
+        ("runs", "None", None),
+        ("quick", "false", False),
+        ("quick", 1, True),
+        ("label", 2024, "2024"),
+        ("label", "none", "none"),
+        ("unit_learning_rate", "8e-1", 0.8),
+        ("mine", "as it is", "as it is"),
+    ],
+)
+def test_what_papermill_hands_over_is_coerced(name, given, expected):
+    assert repr(coerce(DECLARED[name], given)) == repr(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "message"),
+    [
+        ("demand", "[1, two]", r"demand\[1\]=' two': must be a number"),
+        ("demand", "[1,,2]", r"demand\[1\]='': must be a number"),
+        ("demand", "1,200", "thousands separators"),
+        ("demand", "[1,200, 900]", "thousands separators"),
+        ("demand", "[1,000,2,050]", "thousands separators"),
+        ("demand", "[__import__('os')]", "must be a number"),
+        ("demand", None, "needs a value"),
+        ("runs", 2.5, "must be a whole number"),
+        ("runs", True, "must be a number"),
+        ("quick", "maybe", "must be true or false"),
+        ("unit_learning_rate", "nan", "must be a finite number"),
+        ("unit_learning_rate", 80, r"unit_learning_rate=80: .* did you mean 0\.8"),
+    ],
+)
+def test_what_cannot_be_coerced_is_refused(name, given, message):
+    with pytest.raises(ValueError, match=message):
+        coerce(DECLARED[name], given)
+
+
+def after_running(*cells):
+    namespace = {"In": ["", *cells, "case = notebook.parameters(globals())"]}
+    for cell in cells:
+        exec(compile(cell, "cell", "exec", dont_inherit=True), namespace)
+    return namespace
+
+
+def test_injected_values_replace_the_defaults():
+    case = from_namespace(after_running(CELL, '# Parameters\ndemand = "[1]"\nmine = 4\n'))
+    assert (case["demand"], case["mine"], case["runs"]) == ([1.0], 4, None)
+
+
+def test_a_misspelt_name_is_refused_with_the_nearest():
+    with pytest.raises(ValueError, match="unknown parameter 'demnad': did you mean 'demand'"):
+        from_namespace(after_running(CELL, "# Parameters\ndemnad = 1\n"))
+
+
+def test_it_works_without_a_history():
+    assert from_namespace({**after_running(CELL), "In": [""]})["demand"] == [6.0, 9.0]
