@@ -1,0 +1,48 @@
+# The first supported Python on the path; or choose one with `make PYTHON=...`.
+SUPPORTED = 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))'
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+	$$p -c $(SUPPORTED) >/dev/null 2>&1 && echo $$p && break; done)
+VENV ?= .venv
+BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALLED = $(VENV)/installed
+
+.PHONY: replicate test lab refresh lint test-browser test-install benchmarks lock
+
+replicate: $(INSTALLED)
+	$(BIN)/lotlearn replicate
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lab: $(INSTALLED)
+	$(BIN)/jupyter lab notebooks
+
+refresh: $(INSTALLED)
+	$(BIN)/lotlearn replicate --refresh
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-browser: $(INSTALLED)
+	$(BIN)/python -m pytest -m browser tests
+
+test-install: $(INSTALLED)
+	$(BIN)/python -m pytest -m install tests
+
+# stockpyl pins an old Sphinx, which nothing here needs.
+benchmarks: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --no-deps stockpyl==1.0.2
+	$(BIN)/python -m benchmarks
+
+lock:
+	$(PYTHON) -m venv --clear build/lock
+	build/lock/bin/python -m pip install --quiet -e ".[test]"
+	build/lock/bin/python -m pip freeze --exclude-editable > requirements.lock
+
+$(INSTALLED): pyproject.toml requirements.lock
+	$(if $(PYTHON),,$(error lotlearn needs Python 3.11, 3.12 or 3.13, and none is on the path))
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -c requirements.lock -e ".[test]"
+	touch $@
