@@ -1,0 +1,108 @@
+"""Lots and orders, and their price."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lotlearn import _checks as checks
+from lotlearn._display import amount, as_html, as_text
+from lotlearn.errors import InfeasibleError
+from lotlearn.staged import plan as constant_demand
+from lotlearn.staged._common import checked_sizes, counted, listed, with_proof
+from lotlearn.staged.raw_material.problem import Problem, checked_problem
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`production` is the lots as a `staged.Plan`; `cost` adds their raw material to its cost."""
+
+    problem: Problem
+    production: constant_demand.Plan
+    _orders: tuple[int, ...]
+    optimal_among: str | None = None
+
+    @property
+    def lot_sizes(self) -> list[int]:
+        return self.production.lot_sizes
+
+    @property
+    def order_sizes(self) -> list[int]:
+        return list(self._orders)
+
+    @property
+    def stages(self) -> int:
+        return self.production.stages
+
+    @property
+    def cost(self) -> float:
+        return float(self.table().cost.sum())
+
+    @property
+    def cost_parts(self) -> dict[str, float]:
+        raw = self.table()[["order_cost", "raw_holding_cost"]].sum().to_dict()
+        return self.production.cost_parts | raw
+
+    def summary(self) -> str:
+        line = (
+            f"Cost {amount(self.cost)} in {counted(self.stages, 'stage')}, "
+            f"with lots {listed(self.lot_sizes)} and orders {listed(self._orders)}."
+        )
+        return with_proof(line, self.optimal_among)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each stage. `raw_stock` is what it starts with, its order included."""
+        made = self.production.table()
+        orders = pd.Series(_orders_by_stage(self.lot_sizes, self.order_sizes))
+        stock = orders.cumsum() - made.lot_size.cumsum() + made.lot_size
+        table = made[["stage", "lot_size", "place"]].assign(
+            order_size=orders,
+            raw_stock=stock,
+            production_cost=made.cost,
+            order_cost=self.problem.order_cost * (orders > 0),
+            raw_holding_cost=self.problem.raw_holding_cost * (stock - made.lot_size / 2),
+        )
+        return table.assign(cost=table.production_cost + table.order_cost + table.raw_holding_cost)
+
+    __repr__ = as_text
+    _repr_html_ = as_html
+
+
+def evaluate(
+    problem: Problem,
+    lot_sizes: Iterable[int],
+    order_sizes: Iterable[int],
+    *,
+    labor_sum: str = "integral",
+) -> Plan:
+    """Check and price any lots and orders.
+
+    Args:
+        problem: the data.
+        lot_sizes: the Q_i, in the order made.
+        order_sizes: the P_i that are not 0, in the order placed; each the sum of consecutive lots.
+        labor_sum: "integral" or "units", as in `staged.evaluate`.
+
+    >>> from lotlearn import LearningCurve, staged
+    >>> production = staged.Problem(5, 1, 10, 10, LearningCurve(2, 1), regression=1)
+    >>> evaluate(Problem(production, 8, 3), lot_sizes=[2, 2, 1], order_sizes=[2, 3]).cost
+    111.5
+    """
+    production = checked_problem(problem).production
+    lots = constant_demand.evaluate(production, lot_sizes, labor_sum=labor_sum)
+    orders = checked_sizes("order_sizes", order_sizes, production.units)
+    _orders_by_stage(lots.lot_sizes, orders)
+    return Plan(problem, lots, orders)
+
+
+def _orders_by_stage(lot_sizes: Sequence[int], order_sizes: Sequence[int]) -> list[int]:
+    orders, placed, stock = iter(order_sizes), [], 0
+    for stage, lot in enumerate(lot_sizes, start=1):
+        placed.append(0 if stock else next(orders))
+        stock += placed[-1] - lot
+        if stock < 0:
+            raise InfeasibleError(
+                f"order_sizes={checks.shown(list(order_sizes))}: raw material runs out in stage "
+                f"{stage}, {-stock:,} short; each order must be the sum of consecutive lots"
+            )
+    return placed

@@ -1,0 +1,99 @@
+"""Chapter V solved exactly, one product at a time.
+
+The thesis carries both products' places in one state. They are tied only by the number of stages
+and the first reference quantity, so each product gets its own recursion for every such pair.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotlearn.staged._common import first_minimum
+from lotlearn.staged._labor import cumulative_labor
+from lotlearn.staged.problem import loss, setup_and_holding
+from lotlearn.staged.two_products.plan import Plan, evaluate
+from lotlearn.staged.two_products.problem import (
+    Problem,
+    Product,
+    checked_problem,
+    deviation_cost,
+    references,
+)
+
+Floats = NDArray[np.float64]
+
+
+def solve(problem: Problem, *, labor_sum: str = "integral") -> Plan:
+    """The optimal plan: f_n(1, 1, Q_n) of Chapter V, at the best n and Q_n.
+
+    >>> from lotlearn import LearningCurve, staged
+    >>> product = Product(staged.Problem(6, 1, 10, 10, LearningCurve(2, 0.8), 1), 1, 2, 6)
+    >>> plan = solve(Problem(product, product))
+    >>> plan.a.lot_sizes, plan.b.lot_sizes, plan.first_reference
+    ([2, 2, 2], [2, 2, 2], 2)
+    """
+    a, b = checked_problem(problem).a, problem.b
+    most_stages = min(a.production.units, b.production.units)
+    of_a, of_b = references(problem, np.arange(1, a.production.units + 1), most_stages)
+    with np.errstate(over="ignore"):
+        costs = _least_costs(a, of_a, labor_sum) + _least_costs(b, of_b, labor_sum)
+        last, first = divmod(first_minimum(costs), costs.shape[1])
+        lots_a = _best_lots(a, of_a[: last + 1, first], labor_sum)
+        lots_b = _best_lots(b, of_b[: last + 1, first], labor_sum)
+    plan = evaluate(problem, lots_a, lots_b, first_reference=first + 1, labor_sum=labor_sum)
+    return replace(plan, optimal_among="plans that make both products in every stage")
+
+
+def _least_costs(product: Product, schedules: Floats, labor_sum: str) -> Floats:
+    """One product's least cost, by number of stages and by reference schedule."""
+    layers = _forward(product, schedules, labor_sum)
+    return np.array([so_far[-1].min(axis=0) for so_far in layers])[1:]
+
+
+def _forward(product: Product, schedules: Floats, labor_sum: str) -> Iterator[Floats]:
+    """After 0, 1, ... stages, the least cost so far at [units made, experience, schedule]."""
+    production = product.production
+    units, lost = production.units, loss(production)
+    cumulative = cumulative_labor(production.labor, units, labor_sum)
+    fixed = setup_and_holding(production)
+    so_far = np.full((units + 1, units + 1, schedules.shape[1]), np.inf)
+    so_far[0, 0] = 0
+    yield so_far
+    for done, reference in enumerate(schedules):
+        ended = np.full_like(so_far, np.inf)
+        # The fewest places that can have been lost: single units first, then one long lot.
+        spent = (done - 1) * min(lost, 1) + lost if done else units
+        for lot in range(1, units - done + 1):
+            span = max(0, units - lot - spent) + 1
+            labor = cumulative[lot : lot + span] - cumulative[:span]
+            price = labor[:, None] + (fixed[lot] + deviation_cost(product, lot, reference))
+            target = ended[done + lot :, lot : lot + span]
+            np.minimum(target, so_far[done : units + 1 - lot, :span] + price, out=target)
+        so_far = np.full_like(ended, np.inf)
+        so_far[:, : units + 1 - lost] = ended[:, lost:]
+        so_far[:, 0] = ended[:, : lost + 1].min(axis=1)
+        yield so_far
+
+
+def _best_lots(product: Product, schedule: Floats, labor_sum: str) -> list[int]:
+    """The lots that cost least against one reference schedule, read from the last to the first."""
+    production = product.production
+    cumulative = cumulative_labor(production.labor, production.units, labor_sum)
+    fixed = setup_and_holding(production)
+    layers = [so_far[:, :, 0] for so_far in _forward(product, schedule[:, None], labor_sum)]
+    lots: list[int] = []
+    made, reached = production.units, first_minimum(layers.pop()[-1])
+    for reference, so_far in zip(schedule[::-1], layers[::-1], strict=True):
+        start, experience = np.nonzero(np.isfinite(so_far[:made]))
+        # Reversed, so that a tie goes to the smaller lot here and the larger one earlier.
+        start, experience, lot = start[::-1], experience[::-1], made - start[::-1]
+        labor = cumulative[experience + lot] - cumulative[experience]
+        costs = so_far[start, experience] + fixed[lot] + labor
+        costs += deviation_cost(product, lot, reference)
+        arrives = np.maximum(0, experience + lot - loss(production)) == reached
+        best = first_minimum(np.where(arrives, costs, np.inf))
+        lots.insert(0, int(lot[best]))
+        made, reached = start[best], experience[best]
+    return lots
