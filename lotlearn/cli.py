@@ -37,6 +37,7 @@ def _parser() -> argparse.ArgumentParser:
 
     _add_init(command("init", "copy the notebooks and examples into a folder, overwriting nothing"))
     _add_replicate(command("replicate", "run the notebooks and account for every printed number"))
+    _add_sweep(command("sweep", "run a notebook for every case of a grid; rerun to resume"))
     return parser
 
 
@@ -84,3 +85,49 @@ def _replicate(options: argparse.Namespace) -> bool:
     from lotlearn.running.replicate import replicate
 
     return replicate(options.notebooks, options.out, options.refresh)
+
+
+def _add_sweep(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "grid",
+        type=Path,
+        metavar="GRID.yaml",
+        help="a file with 'notebook' and any of 'fixed', 'grid' and 'cases'",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to write results.csv and the notebooks"
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="check the grid and count its cases; run nothing"
+    )
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="kernels to run at once (default: one a core)"
+    )
+    parser.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="stop a case that takes longer"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the workers of this dask scheduler"
+    )
+    parser.add_argument(
+        "--fresh-kernels",
+        action="store_true",
+        help="start a kernel for each case: slow, but safe for a notebook that alters libraries",
+    )
+    parser.add_argument(
+        "--no-progress", dest="progress", action="store_false", help="show no progress bar"
+    )
+    parser.epilog = (
+        "Exit status: 0 if every case is ok, 1 if any is not, 2 if the sweep could not run, "
+        "130 after Ctrl-C."
+    )
+    parser.set_defaults(run=_sweep)
+
+
+def _sweep(options: argparse.Namespace) -> bool:
+    from lotlearn.running.sweeps.run import Settings, command
+
+    settings = Settings(
+        options.workers, options.timeout, options.scheduler, options.fresh_kernels, options.progress
+    )
+    return command(options.grid, options.out, settings, options.dry_run)

@@ -1,0 +1,132 @@
+"""`lotlearn sweep` on Chiu & Chen's 405 problems, beside a loop of plain papermill calls."""
+
+import contextlib
+import itertools
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import psutil
+
+from benchmarks.harness import Line, duration, require_agreement, timed
+from lotlearn import example_file, read_results, read_sweep
+from lotlearn.replication import chiu_chen_2005 as paper
+from lotlearn.replication.chiu_chen_2005.tables import read_printed
+from lotlearn.running.execute import execute
+from lotlearn.running.sweeps.grid import load_grid
+
+SYMBOLS = {
+    "setup_learning_rate": "r_s",
+    "setup_forgetting": "f_s",
+    "unit_learning_rate": "r_p",
+    "unit_forgetting": "f_p",
+}
+# One unit of the last digit that the paper resolves: its costs carry six significant digits.
+_TABLE_4_TOLERANCES = {"runs": 0.01, "cost": 0.1}
+
+
+@dataclass(frozen=True)
+class Swept:
+    """`megabytes` is the peak of the command and its kernel together."""
+
+    table: pd.DataFrame
+    seconds: float
+    megabytes: float
+
+
+def measure(quick: bool = False) -> Iterator[Line]:
+    grid = load_grid(example_file("chiu_chen_2005.yaml"))
+    cases = list(itertools.islice(grid, 10 if quick else None))
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        first = _sweep(cases[:1], folder / "first")
+        yield Line("sweep, first call: one case, with start-up", duration(first.seconds))
+
+        full = _sweep(cases, folder / "full")
+        # The baseline gets the same notebook, without the cells that a sweep drops.
+        notebook = folder / "light.ipynb"
+        notebook.write_text(grid.template.text, encoding="utf-8")
+        sample = range(0, len(cases), 10 if quick else 60)
+        loop = timed(lambda: [_plain_papermill(notebook, cases[i]) for i in sample])
+        for i, cost in zip(sample, loop.answer, strict=True):
+            require_agreement(f"sweep, case {i + 1}", full.table["cost"][i], cost, relative=0)
+        ours, theirs = full.seconds / len(cases), loop.seconds / len(sample)
+        yield Line(
+            f"sweep of {len(cases)} cases on one worker, start-up included",
+            f"{duration(ours)} a case",
+            f"a loop of papermill calls: {duration(theirs)} a case",
+            f"{theirs / ours:.1f} times the throughput",
+            "3 times",
+            theirs / ours >= 3,
+        )
+
+        tenth = first if quick else _sweep(cases[::10], folder / "tenth")
+        growth = full.megabytes / tenth.megabytes
+        yield Line(
+            f"sweep of {len(cases)} cases: peak memory, kernel included",
+            f"{full.megabytes:,.0f} MB",
+            f"{len(tenth.table)} cases: {tenth.megabytes:,.0f} MB",
+            f"{growth:.2f} times",
+            "flat: at most 1.1 times",
+            growth <= 1.1,
+        )
+
+        again = _sweep(cases, folder / "full")
+        yield Line("the same sweep again, with nothing left to run", duration(again.seconds))
+        if not quick:
+            yield _table_4(full.table)
+
+
+def in_the_papers_terms(table: pd.DataFrame) -> pd.DataFrame:
+    names = {demand: name for name, demand in paper.PATTERNS.items()}
+    patterns = [names[tuple(demand)] for demand in table["demand"]]
+    return table.rename(columns=SYMBOLS).assign(pattern=patterns)
+
+
+def _table_4(table: pd.DataFrame) -> Line:
+    printed = read_printed("table_4").set_index(["learning", "forgetting", "pattern"])
+    gaps = {}
+    for column in _TABLE_4_TOLERANCES:
+        means = paper.by_pattern(in_the_papers_terms(table), column).stack()
+        gaps[column] = (means - printed[column][means.index].astype(float)).abs().max(skipna=False)
+    return Line(
+        "the sweep's means against Chiu & Chen's Table 4",
+        f"{len(means)} cells, each with runs and cost",
+        "as printed",
+        f"runs within {gaps['runs']:.3f}, costs within {gaps['cost']:.2f}",
+        "the paper's precision",
+        all(gaps[column] <= tolerance for column, tolerance in _TABLE_4_TOLERANCES.items()),
+    )
+
+
+def _plain_papermill(notebook: Path, case: dict[str, Any]) -> float:
+    executed = notebook.with_name("executed.ipynb")
+    execute(notebook, executed, case)
+    return float(read_results(executed)["cost"].item())
+
+
+def _sweep(cases: list[dict[str, Any]], out: Path) -> Swept:
+    grid = out.with_suffix(".yaml")
+    grid.write_text(json.dumps({"notebook": "chiu_chen_2005", "cases": cases}), encoding="utf-8")
+    command = [sys.executable, "-m", "lotlearn", "sweep", str(grid), "--out", str(out)]
+    start, peak = time.perf_counter(), 0
+    with subprocess.Popen(
+        [*command, "--workers", "1", "--no-progress"], stdout=subprocess.DEVNULL
+    ) as run:
+        process = psutil.Process(run.pid)
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.1)
+    seconds = time.perf_counter() - start
+    if run.returncode:
+        raise SystemExit(f"sweep: the command ended with status {run.returncode}")
+    return Swept(read_sweep(out), seconds, peak / 1e6)

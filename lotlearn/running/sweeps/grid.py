@@ -1,0 +1,172 @@
+"""A sweep's description, read and checked before anything runs."""
+
+import itertools
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lotlearn import _bundle
+from lotlearn import _checks as checks
+from lotlearn.reading import files, plants
+from lotlearn.running.parameters import Parameter, coerce, refuse_unknown
+from lotlearn.running.results import plain
+from lotlearn.running.sweeps.template import Template, load_template
+
+MAX_CASES = 100_000
+
+GridSource = str | os.PathLike[str] | Mapping[str, Any]
+
+_SECTIONS = ("notebook", "fixed", "grid", "cases")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Each of `listed` is crossed with every combination of `axes`, on top of `fixed`.
+
+    Relative paths start from `folder`.
+    """
+
+    template: Template
+    folder: Path
+    fixed: dict[str, Any]
+    listed: list[dict[str, Any]]
+    axes: dict[str, list[Any]]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for case in self.listed:
+            for values in itertools.product(*self.axes.values()):
+                yield {**self.fixed, **case, **dict(zip(self.axes, values, strict=True))}
+
+
+def load_grid(source: GridSource) -> Grid:
+    """The grid in a YAML or JSON file, or in a mapping of the same shape."""
+    if isinstance(source, Mapping):
+        return _checked(source, Path.cwd())
+    if not isinstance(source, str | os.PathLike):
+        raise ValueError(f"grid={checks.shown(source)}: must be a grid file's path, or a mapping")
+    path = Path(source).expanduser()
+    content = _read(path)
+    try:
+        return _checked(content, path.absolute().parent)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _read(path: Path) -> Any:
+    with files.naming(path):
+        return plants._yaml(files.decode(files.read_bytes(path), None))
+
+
+def _checked(content: Any, folder: Path) -> Grid:
+    if not isinstance(content, Mapping):
+        raise ValueError("a grid is a mapping that begins like 'notebook: chiu_chen_2005'")
+    for section in content:
+        checks.choice("section", section, _SECTIONS)
+    name = content.get("notebook")
+    if not isinstance(name, str | os.PathLike):
+        raise ValueError(
+            f"notebook={checks.shown(name)}: give a notebook file, or a name such as chiu_chen_2005"
+        )
+    axes = {
+        name: _axis(name, values) for name, values in _mapping("grid", content.get("grid")).items()
+    }
+    listed = _listed(content.get("cases"))
+    _refuse_too_many(len(listed) * math.prod(map(_length, axes.values())))
+
+    template = load_template(_bundle.find_notebook(Path(name), folder))
+    declared = template.parameters
+    refuse_unknown(axes, declared)
+    fixed = _values("fixed", content.get("fixed"), declared)
+    listed = [_values(f"cases[{i}]", case, declared) for i, case in enumerate(listed)]
+    for name in axes:
+        for section, cases in (("fixed", [fixed]), ("cases", listed)):
+            if any(name in case for case in cases):
+                raise ValueError(f"{name} is in both 'grid' and {section!r}: keep one")
+    checked_axes = {name: _axis_values(declared[name], values) for name, values in axes.items()}
+    return Grid(template, folder, fixed, listed, checked_axes)
+
+
+def _mapping(section: str, value: Any) -> Mapping[str, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise ValueError(
+            f"{section}={checks.shown(value)}: must map names to values, as in {{name: value}}"
+        )
+    return value or {}
+
+
+def _axis(name: str, values: Any) -> Sequence[Any]:
+    if getattr(values, "ndim", 0):
+        _refuse_too_many(len(values))
+        values = list(values)
+    if not isinstance(values, list | tuple | range):
+        raise ValueError(
+            f"grid: {name}={checks.shown(values)}: must be a list of the values to try; "
+            "a single value belongs under 'fixed'"
+        )
+    if not values:
+        raise ValueError(f"grid: {name} is empty: give at least one value")
+    return values
+
+
+def _length(values: Sequence[Any]) -> int:
+    return len(values[: 10**18])  # len() of a longer range overflows
+
+
+def _listed(cases: Any) -> list[Any]:
+    if cases is None:
+        return [{}]
+    if isinstance(cases, pd.DataFrame):
+        _refuse_too_many(len(cases))
+        cases = cases.astype(object).where(cases.notna(), None).to_dict("records")
+    if isinstance(cases, str | Mapping) or not isinstance(cases, Iterable):
+        raise ValueError(f"cases={checks.shown(cases)}: must be a list, with a mapping a case")
+    listed = list(itertools.islice(cases, MAX_CASES + 1))
+    if not listed:
+        raise ValueError("cases is empty: give at least one case, or leave it out")
+    if len(listed) > MAX_CASES:
+        raise ValueError(f"cases lists more than the limit of {MAX_CASES:,}: split the sweep")
+    return listed
+
+
+def _refuse_too_many(count: int) -> None:
+    if count > MAX_CASES:
+        raise ValueError(
+            f"the grid has {count:,} cases, and the limit is {MAX_CASES:,}: "
+            "try fewer values, or split the sweep"
+        )
+
+
+def _values(section: str, values: Any, declared: Mapping[str, Parameter]) -> dict[str, Any]:
+    values = _mapping(section, values)
+    try:
+        refuse_unknown(values, declared)
+        return {name: _value(declared[name], value) for name, value in values.items()}
+    except ValueError as error:
+        raise ValueError(f"{section}: {error}") from None
+
+
+def _axis_values(parameter: Parameter, values: Sequence[Any]) -> list[Any]:
+    name = parameter.name
+    if parameter.kind.startswith("list") and any(map(pd.api.types.is_number, values)):
+        raise ValueError(
+            f"grid: {name}={checks.shown(values)}: each value of {name} is itself a list; "
+            "write a list of lists, or move it under 'fixed'"
+        )
+    return [_values("grid", {name: value}, {name: parameter})[name] for value in values]
+
+
+def _value(parameter: Parameter, value: Any) -> Any:
+    value = coerce(parameter, os.fspath(value) if isinstance(value, os.PathLike) else value)
+    if isinstance(value, float):
+        checks.number(parameter.name, value)
+    try:
+        return plain(parameter.name, value)
+    except ValueError:
+        raise ValueError(
+            f"{parameter.name}={checks.shown(value)}: must be a number, text or a list of them"
+        ) from None

@@ -1,0 +1,104 @@
+"""Runs inside a kernel: loads what cases need, and puts back what each has changed."""
+
+import builtins
+import decimal
+import gc
+import importlib
+import os
+import random
+import sys
+import warnings
+from collections.abc import Iterator, MutableMapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython import get_ipython
+from matplotlib import pyplot
+
+from lotlearn.running.sweeps.job import current_build
+from lotlearn.running.sweeps.warm_up import warm_up
+
+_undo = ExitStack()
+
+
+def prepare(build: str, models: list[str]) -> None:
+    """Pay for imports and compilation once, before any case's clock starts."""
+    if current_build() != build:
+        raise ValueError(
+            f"the sweep began with lotlearn {build}, but a kernel found {current_build()}: "
+            "install the same lotlearn on every machine, and leave it alone during a sweep"
+        )
+    importlib.import_module("lotlearn.running.notebook")
+    warm_up(models)
+    # The first figure starts the backend, which changes settings that must then stay.
+    pyplot.close(pyplot.figure())
+    # Each clearing collects garbage; this spares it a walk through the libraries.
+    gc.collect()
+    gc.freeze()
+
+
+def begin_case(folder: str) -> None:
+    """Make the kernel as good as new, working in `folder`."""
+    _undo.close()
+    pyplot.close("all")
+    os.chdir(folder)
+    get_ipython().reset(new_session=True)
+    random.seed()
+    np.random.seed()
+    importlib.invalidate_caches()
+    for keeper in (
+        _kept(os.environ),
+        _kept(vars(builtins)),
+        _imports_kept(Path.cwd()),
+        _pandas_options_kept(),
+        pyplot.rc_context(),
+        warnings.catch_warnings(),
+    ):
+        _undo.enter_context(keeper)
+    # These live in context variables, whose own managers must not span two cells.
+    _undo.callback(np.seterr, **np.geterr())
+    _undo.callback(np.set_printoptions, **np.get_printoptions())
+    _undo.callback(decimal.setcontext, decimal.getcontext().copy())
+
+
+@contextmanager
+def _kept(mapping: MutableMapping[str, Any]) -> Iterator[None]:
+    before = dict(mapping)
+    yield
+    for name in mapping.keys() - before.keys():
+        del mapping[name]
+    mapping.update(before)
+
+
+@contextmanager
+def _imports_kept(folder: Path) -> Iterator[None]:
+    """Libraries stay loaded. The user's own modules, which are in `folder`, do not."""
+    path, loaded = list(sys.path), set(sys.modules)
+    yield
+    sys.path[:] = path
+    for name in sys.modules.keys() - loaded:
+        file = getattr(sys.modules[name], "__file__", None)
+        if isinstance(file, str) and Path(file).is_relative_to(folder):
+            del sys.modules[name]
+    for place in [place for place in sys.path_importer_cache if Path(place).is_relative_to(folder)]:
+        del sys.path_importer_cache[place]
+
+
+@contextmanager
+def _pandas_options_kept() -> Iterator[None]:
+    before = dict(_pandas_options(pd.options.d))
+    yield
+    for name, value in _pandas_options(pd.options.d):
+        if value is not before.get(name, value):
+            pd.set_option(name, before[name])
+
+
+def _pandas_options(group: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in group.items():
+        if isinstance(value, dict):
+            yield from _pandas_options(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

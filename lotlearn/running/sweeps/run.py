@@ -1,0 +1,217 @@
+"""`sweep`, `read_sweep` and the `lotlearn sweep` command."""
+
+import contextlib
+import itertools
+import os
+import sys
+from collections import Counter
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from lotlearn import _checks as checks
+from lotlearn.running.sweeps import folder as sweep_folder
+from lotlearn.running.sweeps.cases import Cases
+from lotlearn.running.sweeps.grid import GridSource, load_grid
+from lotlearn.running.sweeps.job import OK, PENDING, SETTLED, STATUSES, Job, Outcome
+from lotlearn.running.sweeps.table import Row, as_frame
+
+MAX_WORKERS = 256
+
+_LONGEST_TIMEOUT = 30 * 24 * 3600
+_ERRORS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How cases are run, which has no bearing on their results."""
+
+    workers: int | None = None
+    timeout: float | None = None
+    scheduler: str | None = None
+    fresh_kernels: bool = False
+    progress: bool = True
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            checks.whole_number("workers", self.workers, at_least=1, at_most=MAX_WORKERS)
+        if self.timeout is not None:
+            checks.number("timeout", self.timeout, above=0, at_most=_LONGEST_TIMEOUT)
+        if self.scheduler is None:
+            return
+        if not isinstance(self.scheduler, str) or not self.scheduler.strip():
+            raise ValueError(
+                f"scheduler={checks.shown(self.scheduler)}: must be an address, "
+                "such as 'tcp://127.0.0.1:8786'"
+            )
+        if self.workers is not None:
+            raise ValueError(
+                f"workers={self.workers}: a scheduler uses all the workers it has; leave it out"
+            )
+        if find_spec("distributed") is None:
+            raise ValueError("a scheduler needs dask: install lotlearn with its extra 'cluster'")
+
+
+def sweep(
+    grid: GridSource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    fresh_kernels: bool = False,
+    progress: bool = True,
+    dry_run: bool = False,
+) -> pd.DataFrame:
+    """Run a notebook once for each case of a grid, and return the table of `read_sweep`.
+
+    A case that goes wrong raises nothing: see its `status` and `error`. Calling again with the
+    same `out` runs only what is missing, out of date or went wrong.
+
+    Args:
+        grid: a YAML file, or a mapping, with `notebook` and any of `fixed`, `grid` and `cases`.
+        out: the folder for results.csv and the executed notebooks. A dry run needs none.
+        workers: kernels to run at once on this machine (default: one a core).
+        timeout: seconds that one case may take, not counting the start of its kernel.
+        scheduler: the address of a dask scheduler, to run on its workers instead.
+        fresh_kernels: start a kernel for each case, for a notebook that alters libraries.
+        progress: show a progress bar.
+        dry_run: check everything and list the cases, but run and write nothing.
+
+    >>> grid = {"notebook": "chiu_chen_2005", "grid": {"unit_forgetting": [0, 0.5, 1]}}
+    >>> sweep(grid, dry_run=True)[["unit_forgetting", "status"]]
+       unit_forgetting   status
+    0              0.0  pending
+    1              0.5  pending
+    2              1.0  pending
+    """
+    settings = Settings(workers, timeout, scheduler, fresh_kernels, progress)
+    cases = Cases(load_grid(grid))
+    if dry_run:
+        return as_frame(_preview(cases, out))
+    folder = _folder("out", out)
+    _run(cases, folder, settings)
+    return read_sweep(folder)
+
+
+def read_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """A sweep's results.csv as a table, with lists as lists and text exactly as it was given.
+
+    There is a row a case, in the grid's order: parameters, results, `status`, `error`, and
+    `notebook`, the executed notebook's path within `folder`. The sweep may still be running.
+
+    >>> read_sweep("nowhere")
+    Traceback (most recent call last):
+    ValueError: folder='nowhere': holds no sweep; give the folder named by --out
+    """
+    return as_frame(sweep_folder.read_rows(_folder("folder", folder)))
+
+
+def command(grid: Path, out: Path | None, settings: Settings, dry_run: bool) -> bool:
+    """`lotlearn sweep`, which never holds the table in memory. True if every case is ok."""
+    cases = Cases(load_grid(grid))
+    total = f"{len(cases):,} case{'s' * (len(cases) != 1)}"
+    if dry_run:
+        done = sum(row.status in SETTLED for row in _preview(cases, out))
+        print(f"{total} of {cases.notebook}: {done:,} done, {len(cases) - done:,} to run")
+        return True
+    if out is None:
+        raise ValueError("give --out DIR, the folder for the results, or else --dry-run")
+    ran = _run(cases, out, settings)
+    counts: Counter[str] = Counter()
+    for row in sweep_folder.read_rows(out):
+        counts[row.status] += 1
+        if row.status != OK and counts.total() - counts[OK] <= _ERRORS_SHOWN:
+            error = " ".join(row.error.split())
+            print(f"{row.status}: {out / row.cells()['notebook']}: {error}", file=sys.stderr)
+    tally = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
+    print(f"{total}: {tally} ({ran:,} run now, {len(cases) - ran:,} kept from before)")
+    print(f"The results are in {out / 'results.csv'}")
+    return counts[OK] == len(cases)
+
+
+def _folder(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise ValueError(f"{name}={checks.shown(value)}: must be a folder, such as 'my_sweep'")
+    return Path(value).expanduser()
+
+
+def _preview(cases: Cases, out: str | os.PathLike[str] | None) -> Iterator[Row]:
+    if out is None:
+        return (Row(case.key, case.parameters, {}, PENDING, "") for case in cases)
+    folder = _folder("out", out)
+    sweep_folder.check_usable(folder)
+    return (sweep_folder.look_up(folder, c.key, c.parameters, anywhere=True) for c in cases)
+
+
+def _run(cases: Cases, folder: Path, settings: Settings) -> int:
+    """Bring `folder` up to date, and return how many cases that took."""
+    statuses: list[str] = []
+
+    def rows() -> Iterator[Row]:
+        statuses.clear()
+        for case in cases:
+            row = sweep_folder.look_up(folder, case.key, case.parameters)
+            statuses.append(sys.intern(row.status))
+            yield row
+
+    with sweep_folder.locked(folder):
+        if sweep_folder.adopt(folder, cases.description(), cases.keys) and settings.progress:
+            print(f"{folder} held another sweep: see {folder / 'earlier'}", file=sys.stderr)
+        sweep_folder.write_tables(folder, rows())
+        done = sum(status in SETTLED for status in statuses)
+        if done == len(cases):
+            return 0
+        try:
+            _run_remaining(cases, statuses, done, folder, settings)
+        finally:
+            sweep_folder.write_tables(folder, rows())
+    return len(cases) - done
+
+
+def _run_remaining(
+    cases: Cases, statuses: list[str], done: int, folder: Path, settings: Settings
+) -> None:
+    # Second tries come last, so that cases which always time out cannot hold up a resumed sweep.
+    new = itertools.compress(cases, (status == PENDING for status in statuses))
+    again = itertools.compress(cases, (s != PENDING and s not in SETTLED for s in statuses))
+    timeout = settings.timeout and float(settings.timeout)
+    jobs = (cases.job(c, timeout, settings.fresh_kernels) for c in itertools.chain(new, again))
+    setbacks: Counter[str] = Counter()
+    with (
+        contextlib.closing(_outcomes(jobs, settings)) as outcomes,
+        tqdm(
+            desc=cases.notebook,
+            total=len(cases),
+            initial=done,
+            unit="case",
+            disable=not settings.progress,
+            smoothing=0.05,
+            mininterval=0.1 if _is_watched() else 10,
+        ) as bar,
+    ):
+        for outcome in outcomes:
+            status = sweep_folder.store(folder, outcome).status
+            if status != OK:
+                setbacks[status] += 1
+                bar.set_postfix(setbacks, refresh=False)
+            bar.update()
+
+
+def _is_watched() -> bool:
+    """False when the bar goes to a log, where every redrawing stays."""
+    return "ipykernel" in type(sys.stderr).__module__ or bool(sys.stderr and sys.stderr.isatty())
+
+
+def _outcomes(jobs: Iterator[Job], settings: Settings) -> Generator[Outcome, None, None]:
+    if settings.scheduler:
+        from lotlearn.running.sweeps.cluster import run_on_cluster
+
+        return run_on_cluster(jobs, settings.scheduler)
+    from lotlearn.running.sweeps.local import default_workers, run_locally
+
+    return run_locally(jobs, int(settings.workers or default_workers()))

@@ -1,0 +1,66 @@
+"""A row a case: its parameters, its results, then its status, error and notebook."""
+
+import csv
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import IO, Any
+
+import pandas as pd
+
+from lotlearn.export import as_text_cell
+from lotlearn.running.sweeps.job import PENDING
+
+OWN_COLUMNS = ("status", "error", "notebook")
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str
+    parameters: dict[str, Any]
+    results: dict[str, Any]
+    status: str
+    error: str
+
+    def cells(self) -> dict[str, Any]:
+        notebook = "" if self.status == PENDING else f"cases/{self.key}.ipynb"
+        return {
+            **_renamed(self.parameters, "parameter"),
+            **_renamed(self.results, "result"),
+            **dict(zip(OWN_COLUMNS, (self.status, self.error, notebook), strict=True)),
+        }
+
+
+def as_frame(rows: Iterable[Row]) -> pd.DataFrame:
+    listed = list(rows)
+    return pd.DataFrame([row.cells() for row in listed], columns=_columns(listed))
+
+
+def write_csv(file: IO[str], rows: Callable[[], Iterable[Row]]) -> None:
+    """`rows` is called twice, since any case may add a column."""
+    columns = _columns(rows())
+    writer = csv.writer(file)
+    writer.writerow(map(as_text_cell, columns))
+    for row in rows():
+        cells = row.cells()
+        writer.writerow(_csv_cell(cells.get(column)) for column in columns)
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    return as_text_cell(value)
+
+
+def _columns(rows: Iterable[Row]) -> list[str]:
+    parameters: dict[str, Any] = {}
+    results: dict[str, Any] = {}
+    for row in rows:
+        parameters |= _renamed(row.parameters, "parameter")
+        results |= _renamed(row.results, "result")
+    return [*(parameters | results), *OWN_COLUMNS]
+
+
+def _renamed(values: dict[str, Any], kind: str) -> dict[str, Any]:
+    """A notebook's own "status" must not be taken for the sweep's."""
+    return {f"{kind}_{n}" if n in OWN_COLUMNS else n: value for n, value in values.items()}

@@ -1,0 +1,32 @@
+"""Compile the models' numba code, or load it from its cache, by solving a toy problem."""
+
+import importlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from filelock import FileLock
+from jupyter_core.paths import jupyter_runtime_dir
+
+from lotlearn import LearningCurve
+
+
+def warm_up(models: Iterable[str]) -> None:
+    """One kernel at a time: first compilations can collide in the cache that they all share."""
+    for model in models:
+        importlib.import_module(f"lotlearn.{model}")
+        if model in _TOY_SOLVES:
+            importlib.import_module("numba")  # slow, and safe to do side by side
+            with FileLock(Path(jupyter_runtime_dir(), "lotlearn-numba.lock")):
+                _TOY_SOLVES[model]()
+
+
+def _dynamic() -> None:
+    from lotlearn import dynamic
+
+    curve = LearningCurve(0.1, 0.8)
+    problem = dynamic.Problem([2, 3], curve, curve, labor_cost=1, material_cost=1, carrying_rate=1)
+    dynamic.solve(problem)
+    dynamic.solve_by_runs(problem)
+
+
+_TOY_SOLVES: dict[str, Callable[[], None]] = {"dynamic": _dynamic}

@@ -1,0 +1,96 @@
+"""A real `dask scheduler` and two `dask worker` processes, all on loopback."""
+
+import contextlib
+import json
+import socket
+import subprocess
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+from lotlearn import read_sweep, sweep
+from tests.running.sweeps.notebooks import is_gone, running, wait_until
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """Each process has a folder of its own, away from the sweep's files."""
+    with contextlib.ExitStack() as stack:
+
+        def dask(*arguments):
+            private = [
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            folder = tmp_path_factory.mktemp("dask")
+            options = {"cwd": folder, "stderr": subprocess.DEVNULL}
+            return stack.enter_context(running("dask", *arguments, *private, **options))
+
+        note = tmp_path_factory.mktemp("address") / "scheduler.json"
+        scheduler = dask("scheduler", "--port", "0", "--scheduler-file", str(note))
+        wait_until(lambda: note.exists() and note.read_bytes().endswith(b"}"))
+        address = json.loads(note.read_bytes())["address"]
+        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+
+
+def test_a_sweep_survives_a_killed_worker(study, cluster):
+    data = study.folder / "a.txt"
+    data.write_text("sent along", encoding="utf-8")
+    actions = {4: "wait", 9: "infeasible"}
+    cases = [{"size": size, "action": actions.get(size, "nothing")} for size in range(12)]
+    study.grid(fixed={"data_file": str(data)}, cases=cases)
+    with study.command("--scheduler", cluster.address) as process:
+        wait_until(lambda: 4 in study.sizes_run() and study.kept())
+        kernel = dict(study.executions())[4]
+        ancestors = [parent.pid for parent in psutil.Process(kernel).parents()]
+        (victim,) = [worker for worker in cluster.workers if worker.pid in ancestors]
+        victim.kill()
+        wait_until(lambda: is_gone(kernel))
+        study.gate.touch()
+        assert process.wait(120) == 1
+
+    table = read_sweep(study.out)
+    assert table["status"].tolist() == ["ok"] * 9 + ["infeasible"] + ["ok"] * 2
+    assert table["cost"].dropna().tolist() == [2 * size for size in range(12) if size != 9]
+    assert set(table["text"].dropna()) == {"sent along"}
+    assert study.sizes_run().count(4) == 2
+    assert study.kept() == 12
+    kernels = {pid for _, pid in study.executions()}
+    assert all(map(is_gone, kernels))
+    # The workers read a copy: the sweep's own path never reached them.
+    notebook = json.loads((study.out / table["notebook"][0]).read_bytes())
+    assert notebook["metadata"]["papermill"]["parameters"]["data_file"] == "_inputs/data_file/a.txt"
+
+
+def test_workers_end_the_kernels_of_a_killed_sweep_and_a_lost_scheduler_is_told(study, cluster):
+    study.grid(cases=[{"size": 0, "action": "hog"}])
+    with study.command("--scheduler", cluster.address) as process:
+        wait_until(study.executions)
+        process.kill()
+    wait_until(lambda: is_gone(study.executions()[0][1]))
+
+    with study.command("--scheduler", cluster.address) as process:
+        wait_until(lambda: len(study.executions()) == 2)
+        cluster.scheduler.kill()
+        assert process.wait(120) == 2
+        assert "lost the scheduler" in process.stderr.read()
+    wait_until(lambda: is_gone(study.executions()[1][1]))
+    assert read_sweep(study.out)["status"].tolist() == ["pending"]
+
+
+def test_an_address_without_a_scheduler_is_told(study, monkeypatch):
+    monkeypatch.setattr("lotlearn.running.sweeps.cluster._CONNECT_SECONDS", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(ValueError, match="cannot connect"):
+            sweep(study.grid(), study.out, scheduler=address, progress=False)

@@ -1,0 +1,127 @@
+"""The folder's bookkeeping, with a stand-in for the kernels."""
+
+import json
+import tracemalloc
+
+import pytest
+
+from lotlearn import read_sweep, sweep
+from lotlearn.cli import main
+from lotlearn.running.results import as_metadata
+from lotlearn.running.sweeps import local
+from lotlearn.running.sweeps.job import Outcome
+from tests.running.sweeps.notebooks import contents, write_notebook
+
+
+@pytest.fixture(autouse=True)
+def ran(monkeypatch):
+    """The sizes run. A case's `action` is its status, and its notebook weighs 50 kB."""
+    sizes = []
+
+    def run_locally(jobs, workers):
+        for job in jobs:
+            size = job.parameters["size"]
+            sizes.append(size)
+            record = as_metadata("results", parameters=[], results=[["cost", 2 * size]])
+            output = {"metadata": record, "data": {"text/plain": str(size).ljust(50_000)}}
+            notebook = {"metadata": {}, "cells": [{"outputs": [output]}]}
+            yield Outcome(job.key, notebook, job.parameters.get("action", "ok"))
+
+    monkeypatch.setattr(local, "run_locally", run_locally)
+    return sizes
+
+
+def run(study, *sizes):
+    return sweep(study.grid(grid={"size": list(sizes)}), study.out, progress=False)
+
+
+@pytest.mark.parametrize("name", ["thesis.txt", "results.csv", "sweep.json"])
+def test_someone_elses_folder_is_left_untouched(study, name):
+    study.out.mkdir()
+    (study.out / name).write_text("{}", encoding="utf-8")
+    before = contents(study.out)
+    with pytest.raises(ValueError, match="not a sweep's"):
+        run(study, 1)
+    assert contents(study.out) == before
+
+
+def test_a_file_is_not_a_folder(study):
+    with pytest.raises(ValueError, match="is a file"):
+        sweep(study.grid(), study.notebook)
+
+
+def test_a_later_format_is_neither_read_nor_written(study):
+    run(study, 1)
+    manifest = json.loads((study.out / "sweep.json").read_bytes())
+    assert manifest["format"] == 1
+    (study.out / "sweep.json").write_text(json.dumps({**manifest, "format": 2}), encoding="utf-8")
+    before = contents(study.out)
+    for attempt in (lambda: run(study, 2), lambda: read_sweep(study.out)):
+        with pytest.raises(ValueError, match=r"format 2 .* upgrade"):
+            attempt()
+    assert contents(study.out) == before
+
+
+def test_another_sweep_is_set_aside_and_its_cases_can_come_back(study, ran):
+    run(study, 1, 2)
+    first_table = (study.out / "results.csv").read_bytes()
+    (study.out / "cases" / "mine.ipynb").write_bytes(b"my notes")
+    assert run(study, 2, 3)["cost"].tolist() == [4, 6]
+    assert (study.out / "earlier" / "results-1.csv").read_bytes() == first_table
+    assert len(list(study.out.glob("earlier/cases/*"))) == 1
+    assert run(study, 3, 2, 1)["cost"].tolist() == [6, 4, 2]
+    assert ran == [1, 2, 3]
+    assert (study.out / "cases" / "mine.ipynb").read_bytes() == b"my notes"
+
+
+def test_a_changed_notebook_runs_everything_again(study, ran):
+    run(study, 1, 2)
+    write_notebook(study.notebook, study.body, "1 + 1")
+    run(study, 1, 2)
+    assert ran == [1, 2, 1, 2]
+    assert study.kept() == 2
+
+
+def test_a_table_is_set_aside_only_if_it_was_edited(study):
+    run(study, 1)
+    run(study, 1)
+    assert not (study.out / "earlier").exists()
+    (study.out / "results.csv").write_bytes(b"with my notes")
+    run(study, 1)
+    assert list(contents(study.out / "earlier").values()) == [b"with my notes"]
+
+
+def test_damaged_or_missing_files_are_made_again(study, ran):
+    table = run(study, 1, 2, 3)
+    (study.out / table["notebook"][0]).write_bytes(b'{"cells": [')
+    (study.out / table["notebook"][1]).unlink()
+    (study.out / "rows.jsonl").write_bytes(b"{")
+    with pytest.raises(ValueError, match="run the sweep again"):
+        read_sweep(study.out)
+    assert run(study, 1, 2, 3).equals(table)
+    assert ran == [1, 2, 3, 1, 2]
+
+
+def test_what_went_wrong_is_tried_again_after_what_is_new(study, ran, capsys):
+    statuses = ["failed", "timeout", "crashed", "infeasible", "ok"]
+    cases = [{"size": size, "action": status} for size, status in enumerate(statuses)]
+    sweep(study.grid(cases=cases), study.out)
+    arguments = ["sweep", str(study.grid(cases=[*cases, {"size": 5}])), "--out", str(study.out)]
+    assert main([*arguments, "--dry-run"]) == 0
+    assert "2 done, 4 to run" in capsys.readouterr().out
+    assert main(arguments) == 1
+    assert ran[5:] == [5, 0, 1, 2]
+    printed = capsys.readouterr()
+    assert "2 ok, 1 infeasible, 1 failed, 1 timeout, 1 crashed (4 run now, 2 kept" in printed.out
+    assert "6/6" in printed.err
+
+
+def test_memory_stays_flat_as_cases_grow_tenfold(study):
+    peaks = {}
+    for count in (1, 20, 200):
+        grid = study.grid(grid={"size": list(range(count))})
+        tracemalloc.start()
+        assert main(["sweep", str(grid), "--out", str(study.out / str(count))]) == 0
+        peaks[count] = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peaks[200] - peaks[20] < 180 * 2_000  # a key each, and none of the 50 kB notebooks
