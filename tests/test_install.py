@@ -1,0 +1,76 @@
+"""The ways to install, each in a new environment outside the checkout.
+
+They install what is committed. LOTLEARN_PYTHON names another interpreter to try them on.
+"""
+
+import os
+import shutil
+import sys
+import zipfile
+
+import pytest
+
+from lotlearn._bundle import ROOT, notebook_names
+from tests.test_browser import serving
+from tests.test_docs import commands, run
+
+pytestmark = pytest.mark.install
+PYTHON = os.environ.get("LOTLEARN_PYTHON", sys.executable)
+README = ROOT / "README.md"
+ANSWER = "cost 27,421.43; runs 3; lot_sizes 15, 19, 15"
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    for inherited in ("VENV", "MAKEFLAGS", "MPLBACKEND", "PYTHONPATH"):
+        monkeypatch.delenv(inherited, raising=False)
+    run(["git", "clone", ROOT, "clone"], tmp_path)
+    yield tmp_path / "clone"
+    shutil.rmtree(tmp_path, ignore_errors=True)
+
+
+def new_environment(folder):
+    run([PYTHON, "-m", "venv", folder], folder.parent)
+    return folder / ("Scripts" if os.name == "nt" else "bin")
+
+
+def replicate_and_sweep(scripts, folder):
+    folder.mkdir()
+    run(["lotlearn", "init", "."], folder, scripts)
+    assert ANSWER in run(["lotlearn", "replicate"], folder, scripts)
+    assert sorted(path.stem for path in folder.glob("replication/*.ipynb")) == notebook_names()
+    run(["lotlearn", "sweep", "examples/grids/spradlin_1965.yaml", "--out", "s"], folder, scripts)
+    assert len((folder / "s" / "results.csv").read_text("utf-8").splitlines()) > 2
+
+
+def test_from_a_built_wheel(clone):
+    run([sys.executable, "-m", "build", "--outdir", clone.parent / "dist"], clone)
+    (wheel,) = clone.parent.glob("dist/*.whl")
+    tracked = run(["git", "ls-files", "examples", "ledger", "notebooks"], clone).splitlines()
+    assert {f"lotlearn/bundled/{path}" for path in tracked} <= set(
+        zipfile.ZipFile(wheel).namelist()
+    )
+    scripts = new_environment(clone.parent / "env")
+    run(["pip", "install", "-c", "requirements.lock", wheel], clone, scripts)
+    replicate_and_sweep(scripts, clone.parent / "elsewhere")
+
+
+def test_from_a_git_url(clone):
+    scripts = new_environment(clone.parent / "env")
+    run(["pip", "install", "-c", "requirements.lock", f"git+{clone.as_uri()}"], clone, scripts)
+    replicate_and_sweep(scripts, clone.parent / "elsewhere")
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_on_a_clean_clone(clone):
+    assert ANSWER in run(["make", f"PYTHON={PYTHON}"], clone)
+    assert run(["git", "status", "--porcelain"], clone) == ""
+    with serving(["make", "lab"], clone, clone.parent) as url:
+        assert "/lab/" in url
+
+
+def test_the_readmes_pip_lines(clone):
+    create, _activate, *rest = commands(README, "sh install")
+    assert create == ["python", "-m", "venv", ".venv"]
+    scripts = new_environment(clone / ".venv")
+    assert ANSWER in "".join(run(words, clone, scripts) for words in rest)
