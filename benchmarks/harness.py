@@ -1,5 +1,9 @@
 """What every benchmark shares: timing, memory, and the lines of the report."""
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -60,6 +64,26 @@ def timed(call: Callable[[], Answer], repeats: int = 1) -> Timed[Answer]:
         finished.set()
         sampler.join()
     return Timed(answer, min(times), max(*samples, process.memory_info().rss) / 1e6)
+
+
+def process_seconds(*arguments: str, empty_cache: bool = False) -> float:
+    """The time of a new Python process; with `empty_cache`, numba must compile afresh."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {**os.environ, **({"NUMBA_CACHE_DIR": cache} if empty_cache else {})}
+        start = time.perf_counter()
+        subprocess.run(
+            [sys.executable, *arguments], env=environment, capture_output=True, check=True
+        )
+        return time.perf_counter() - start
+
+
+def first_call(code: str, compiles: bool = False) -> Line:
+    """What `code` costs in a new process, imports included."""
+    process_seconds("-c", code)
+    ours = duration(process_seconds("-c", code))
+    if compiles:
+        ours += f"; {duration(process_seconds('-c', code, empty_cache=True))} when it must compile"
+    return Line("first call in a new process, with imports", ours)
 
 
 def require_agreement(what: str, ours: float, theirs: float, relative: float = 1e-9) -> None:

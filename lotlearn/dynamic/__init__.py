@@ -6,15 +6,18 @@ Chiu, H. N. and Chen, H. M. (2005). International Journal of Production Economic
 from lotlearn.dynamic.plan import Plan, Run, evaluate
 from lotlearn.dynamic.plots import plot_cost_by_runs, plot_plan
 from lotlearn.dynamic.problem import Problem
+from lotlearn.dynamic.rules import compare_rules, plot_rules
 from lotlearn.dynamic.solver import solve, solve_by_runs
 
 __all__ = [
     "Plan",
     "Problem",
     "Run",
+    "compare_rules",
     "evaluate",
     "plot_cost_by_runs",
     "plot_plan",
+    "plot_rules",
     "solve",
     "solve_by_runs",
 ]
