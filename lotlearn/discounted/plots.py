@@ -16,7 +16,7 @@ from lotlearn.discounted.problem import Problem
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LOOKS = {
+_LOOKS = {
     "optimal": {"color": style.BLUE, "linestyle": "-"},
     "curs": {"color": style.ORANGE, "linestyle": "--"},
     "mins": {"color": style.GREEN, "linestyle": "-."},
@@ -27,7 +27,7 @@ def plot_plan(plan: Plan, ax: Axes | None = None, *, setups: int = 12) -> Axes:
     """The stock over the first `setups` cycles, above each the cost of its setup.
 
     >>> plot_plan(solve(Problem(2000, 10, 1.95, 0.2, [310, 200, 150]))).get_ylabel()
-    'Stock (units)'
+    'stock (units)'
     """
     plan = checks.instance("plan", plan, Plan, "discounted.solve(problem)")
     rows = plan.table(setups)
@@ -39,12 +39,12 @@ def plot_plan(plan: Plan, ax: Axes | None = None, *, setups: int = 12) -> Axes:
         ax.fill_between(times, stock, color=style.BLUE, alpha=0.15, linewidth=0)
         roomy = rows[rows["interval"] > times[-1] / 20]
         for start, lot, cost in roomy[["start_time", "lot_size", "setup_cost"]].to_numpy():
-            label = amount(cost, 0 if cost >= 10 else 2)
+            label = f"setup\n{_brief(cost)}"
             ax.annotate(label, (start, lot), xytext=(-4, 5), textcoords="offset points", size=11)
         ax.set_title(f"{TITLES[plan.policy]} lots: cost {amount(plan.cost)} net of materials")
-        ax.set_xlabel("Time (periods); above each lot, the cost of its setup")
-        ax.set_ylabel("Stock (units)")
-        ax.set_ylim(0, 1.15 * lots.max() or 1)
+        ax.set_xlabel("time (periods)")
+        ax.set_ylabel("stock (units)")
+        ax.set_ylim(0, 1.22 * lots.max() or 1)
     return ax
 
 
@@ -59,11 +59,15 @@ def plot_policies(problem: Problem, ax: Axes | None = None, *, setups: int = 100
     with style.axes(ax) as ax:
         for plan, lots in zip(plans, series, strict=True):
             ax.plot(np.arange(1, len(lots) + 1), lots, label=TITLES[plan.policy])
-            ax.lines[-1].set(**LOOKS[plan.policy])
-        costs = ", ".join(f"{TITLES[plan.policy]} {amount(plan.cost, 0)}" for plan in plans)
+            ax.lines[-1].set(**_LOOKS[plan.policy])
+        costs = ", ".join(f"{TITLES[plan.policy]} {_brief(plan.cost)}" for plan in plans)
         ax.set_title(f"Cost net of materials: {costs}")
-        ax.set_xlabel("Setup number")
-        ax.set_ylabel("Lot size (units)")
+        ax.set_xlabel("setup number")
+        ax.set_ylabel("lot size (units)")
         ax.set_ylim(0, 1.2 * max(lots.max() for lots in series) or 1)
         ax.legend(ncols=3, loc="upper right")
     return ax
+
+
+def _brief(money: float) -> str:
+    return amount(money, 0 if money >= 100 else 2)

@@ -15,7 +15,13 @@ def test_stock_jumps_by_each_lot_and_falls_at_the_demand_rate():
     times, stock = (np.reshape(values, (5, 3)) for values in given.lines[0].get_data())
     assert stock[:, 1] == pytest.approx(plan.first_lots(5))
     assert stock[:, 1] / (times[:, 2] - times[:, 1]) == pytest.approx(2000)
-    assert [text.get_text() for text in given.texts] == ["310", "248", "218", "198", "185"]
+    assert [text.get_text().split()[1] for text in given.texts] == [
+        "310",
+        "248",
+        "218",
+        "198",
+        "185",
+    ]
 
 
 def test_each_policy_is_drawn_with_its_lots_and_cost():
