@@ -1,0 +1,123 @@
+"""The paper's two figures, and pictures of its Tables 1 and 6."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from lotlearn import discounted, style
+from lotlearn._display import amount
+from lotlearn.replication.rachamadugu_schriber_1995 import tables
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_trends(ax: Axes | None = None) -> Axes:
+    """Table 1's die-change times, each plant with its fitted learning curve."""
+    times = tables.table_1()
+    looks = zip(tables.trends().items(), style.COLORS, style.MARKERS, strict=False)
+    with style.axes(ax) as ax:
+        for (plant, fit), color, marker in looks:
+            first_year = times.loc[plant].first_valid_index()
+            smooth = np.linspace(1, fit.repetitions.max(), 60)
+            label = f"{plant}: learning rate {fit.curve.rate:.2f}"
+            years = first_year - 1 + fit.repetitions
+            ax.plot(years, fit.times, marker, color=color, markersize=9)
+            ax.annotate(label, (years[0], fit.fitted[0]), (0, 12), textcoords="offset points")
+            ax.plot(first_year - 1 + smooth, fit.curve(smooth), color=color)
+        ax.set(xlabel="year", ylabel="time to change dies (minutes)", ylim=(0, 22))
+        ax.set_title("Table 1: setups get faster over the years")
+    return ax
+
+
+def plot_cycle(plan: discounted.Plan, ax: Axes | None = None) -> Axes:
+    """Figure 1: the costs of the plan's first cycle, and when they fall due."""
+    problem, first = plan.problem, plan.table(1).iloc[0]
+    times = np.linspace(0, first["interval"], 50)
+    rates = problem.holding_cost * problem.demand_rate * (first["interval"] - times)
+    lump = (
+        f"paid at once: setup $S_i$ = {amount(first['setup_cost'], 0)}\n"
+        f"and materials $DPT_i$ = {amount(problem.unit_price * first['lot_size'], 0)}"
+    )
+    with style.axes(ax) as ax:
+        ax.plot(times, rates, color=style.BLUE)
+        ax.fill_between(times, rates, color=style.BLUE, alpha=0.15, linewidth=0)
+        top = 1.4 * rates[0]
+        arrow = {"arrowstyle": "-|>", "color": style.RED, "linewidth": 3, "mutation_scale": 22}
+        ax.annotate("", (0, top), (0, 0), arrowprops=arrow)
+        ax.annotate(lump, (0, top), (14, 0), textcoords="offset points", va="top")
+        ax.text(times[4], rates[0] / 8, "paid as it accrues:\nstorage, $hD\\,(T_i - t)$")
+        ax.annotate("$T_i$", (times[-1], 0), (2, 10), textcoords="offset points")
+        ax.set(xlabel="time $t$ since the setup (years)", ylabel="storage cost (money a year)")
+        ax.set_ylim(0, 1.05 * top)
+        ax.set_title("Figure 1: the costs of one cycle")
+    return ax
+
+
+def plot_recursion(plan: discounted.Plan, ax: Axes | None = None) -> Axes:
+    """Figure 2: the value at a setup is that cycle's cost plus the discounted value at the next."""
+    rows = plan.table(5)
+    starts, lots = rows["start_time"].to_numpy(), rows["lot_size"].to_numpy()
+    ends = starts + rows["interval"].to_numpy()
+    now, later = rows["npv_to_go"].iloc[:2]
+    discount = np.exp(-plan.problem.discount_rate * rows["interval"].iloc[0])
+    cycle = now - discount * later
+    spans = [
+        (starts[0], ends[0], 1.1, f"$V(T_i)$ = {amount(cycle, 0)}", "|-|"),
+        (ends[0], ends[-1], 1.1, f"$F(i+1)$ = {amount(later, 0)}", "->"),
+        (
+            starts[0],
+            ends[-1],
+            1.4,
+            f"$F(i) = V(T_i) + e^{{-rT_i}} F(i+1)$ = {amount(cycle, 0)} + {discount:.5f} × "
+            f"{amount(later, 0)} = {amount(now, 0)}",
+            "->",
+        ),
+    ]
+    with style.axes(ax) as ax:
+        for index, (start, end, lot) in enumerate(zip(starts, ends, lots, strict=True)):
+            color = style.BLUE if index else style.ORANGE
+            ax.fill([start, start, end], [0, lot, 0], facecolor=(color, 0.25), edgecolor=color)
+            name = f"$i+{index}$" if index else "$i$"
+            ax.text(start + (end - start) / 12, lot / 12, f"cycle\n{name}")
+        for start, end, level, label, heads in spans:
+            height = level * lots[0]
+            arrow = {"arrowstyle": heads, "mutation_scale": 5 if heads == "|-|" else 20}
+            ax.annotate("", (end, height), (start, height), arrowprops=arrow)
+            ax.annotate(label, (start, height), (3, 9), textcoords="offset points", size=12)
+        ax.set(xlabel="time (years)", ylabel="stock (units)", ylim=(0, 1.6 * lots[0]))
+        ax.set_title("Figure 2: the structure of the optimal policy, at $i$ = 1")
+        ax.grid(False)
+    return ax
+
+
+def plot_winners(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Which heuristic has the lower mean excess in each cell of Table 6, and by how much."""
+    from matplotlib.patches import Patch, Rectangle
+
+    cells = tables.cell_means(results)
+    rates, ratios = (list(level) for level in cells.index.levels)
+    looks: dict[str, dict[str, Any]] = {
+        "CURS wins": {"facecolor": (style.ORANGE, 0.55), "edgecolor": "black", "linewidth": 1.5},
+        "MINS wins": {"facecolor": (style.SKY, 0.25), "edgecolor": "white", "zorder": 0.9},
+    }
+    with style.axes(ax, size=(9, 6.5)) as ax:
+        for (rate, ratio), curs, mins, starred in cells.itertuples():
+            x, y = ratios.index(ratio), rates.index(rate)
+            look = looks["CURS wins" if curs < mins else "MINS wins"]
+            ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, clip_on=False, **look))
+            label = f"{abs(curs - mins):.2f}{' *' if starred else ''}"
+            ax.text(x, y, label, ha="center", va="center", weight="bold" if curs < mins else None)
+        ax.set_xticks(range(len(ratios)), [f"{ratio:g}" for ratio in ratios])
+        ax.set_yticks(range(len(rates)), [f"{rate:.2f}" for rate in rates])
+        ax.set(xlim=(-0.5, len(ratios) - 0.5), ylim=(len(rates) - 0.5, -0.5))
+        ax.set_xlabel("floor $R$ (share of the first setup cost); * not solved in the paper")
+        ax.set_ylabel("learning rate (higher is slower)")
+        ax.set_title("The winner's lead, in % of the optimum")
+        ax.grid(False)
+        handles = [Patch(label=name, **look) for name, look in looks.items()]
+        ax.legend(handles=handles, ncols=2, loc="lower right", bbox_to_anchor=(1.02, 0.985))
+    return ax
