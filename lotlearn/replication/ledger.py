@@ -136,10 +136,8 @@ class Ledger:
         if header:
             writer.writerow(["paper", *_COLUMNS, "difference", "format"])
         for entry in self.entries:
-            # Ten digits keep the file the same from one processor to the next.
-            cells = [f"{c:z.10g}" if isinstance(c, float) else c for c in astuple(entry)]
-            difference = None if entry.difference is None else f"{round(entry.difference, 7):z.4g}"
-            writer.writerow([self.paper, *cells, difference, FORMAT_VERSION])
+            cells = [_digits(cell) if isinstance(cell, float) else cell for cell in astuple(entry)]
+            writer.writerow([self.paper, *cells, _difference(entry), FORMAT_VERSION])
         return text.getvalue()
 
     @classmethod
@@ -152,6 +150,17 @@ class Ledger:
 
     __repr__ = as_text
     _repr_html_ = as_html
+
+
+def _digits(value: float) -> str:
+    """Ten digits keep the file the same from one processor to the next."""
+    return f"{value:z.10g}"
+
+
+def _difference(entry: Entry) -> str:
+    if entry.printed is None or entry.computed is None:
+        return ""
+    return f"{float(_digits(entry.computed)) - float(_digits(entry.printed)):z.4g}"
 
 
 def _read_entry(row: dict[str, str]) -> Entry:
