@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from lotlearn.reading import cells, words
 from lotlearn.reading.cells import Cell
@@ -16,7 +16,14 @@ _TIME_OF_DAY = re.compile(
 )
 _SERIAL_DATES = range(20_000, 80_000)
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
-_CYCLES = {"month": (12,), "quarter": (4,), "weekday": (5, 6, 7), "count": (4, 12, 13, 52, 53)}
+_PER_YEAR = {"quarter": 4, "month": 12, "week": 52, "day": 365, "count": 12}
+_CYCLES = {
+    "quarter": (4,),
+    "month": (12,),
+    "week": (52, 53),
+    "weekday": (5, 6, 7),
+    "count": (12, 13, 52),
+}
 
 
 @dataclass(frozen=True)
@@ -86,7 +93,7 @@ def _dates(parts: list[str], minutes: int) -> dict[str, Stamp]:
 
 
 def _is_part_of_year(parts: list[str]) -> bool:
-    return any(words.PERIOD_PREFIX.fullmatch(part) for part in parts)
+    return any(part in words.UNIT_OF for part in parts)
 
 
 def _parts(parts: list[str]) -> dict[str, Stamp]:
@@ -101,41 +108,46 @@ def _parts(parts: list[str]) -> dict[str, Stamp]:
     if name in words.MONTHS and len(digits) < 2:
         found = {"month": Stamp(words.MONTHS[name], _year(digits[0]) if digits else None)}
         return found | (_dates([digits[0], name, "2001"], 0) if digits else {})
-    if not digits or (name and not words.PERIOD_PREFIX.fullmatch(name)):
+    if not digits or (name and name not in words.UNIT_OF):
         return {}
     if len(digits) == 1:
-        return {"count": Stamp(int(digits[0]))} if name else {}
+        return {words.UNIT_OF[name]: Stamp(int(digits[0]))} if name else {}
     year_last = len(digits[1]) == 4 or (parts[0] == name and len(digits[0]) != 4)
     year, number = map(int, digits[::-1] if year_last else digits)
-    longest = {"quarter": 4, "month": 12, "week": 53}
-    if name[:1] in ("q", "m", "w"):
-        longest = {kind: most for kind, most in longest.items() if kind[0] == name[0]}
-    elif not name:
-        del longest["quarter"]
-    found = {kind: Stamp(number, year) for kind, most in longest.items() if 1 <= number <= most}
+    kinds = (
+        [words.UNIT_OF[name]]
+        if name
+        else [k for k, n in (("month", 12), ("week", 53)) if number <= n]
+    )
+    found = {kind: Stamp(number, year) for kind in kinds if kind != "year"}
     return found | (_dates([*digits, "2001"], 0) if not name and max(map(len, digits)) < 3 else {})
 
 
 def readings(
-    labels: Sequence[Cell], years: Sequence[int] | None
+    labels: Sequence[Cell], unit: str, years: Sequence[int] | None
 ) -> Iterator[tuple[str, list[int]]]:
-    """Each way to number the labels such that consecutive periods differ by one."""
+    """Each way to number the labels such that consecutive periods differ by one.
+
+    `unit` is what the heading says that bare numbers count.
+    """
     stamps = [meanings(label) for label in labels]
-    for kind in stamps[0]:
-        if not all(kind in stamp for stamp in stamps):
-            continue
+    kinds = [kind for kind in stamps[0] if all(kind in stamp for stamp in stamps)]
+    for kind in [unit] if unit in kinds and unit != "count" else kinds:
         moments = [moment for stamp in stamps if (moment := stamp[kind].moment)]
         numbers = [stamp[kind].number for stamp in stamps]
         own_years = [year for stamp in stamps if (year := stamp[kind].year) is not None]
+        counted = unit if kind == "count" else kind
         if moments:
             yield kind, _date_places(moments)
         elif len(own_years) == len(labels):
-            yield kind, _year_places(kind, numbers, own_years)
-        elif years and kind != "weekday" and max(numbers) <= 366:
-            yield kind, _year_places(kind, numbers, years)
+            yield kind, _year_places(counted, numbers, own_years)
+        elif years and counted in _PER_YEAR and max(numbers) <= 366:
+            yield kind, _year_places(counted, numbers, years)
         else:
             yield kind, numbers
-            for length in _CYCLES.get(kind, ()):
+            # January may come round again, but a second "period 1" is a repeat.
+            may_wrap = counted != "count" or len(set(numbers)) == len(list(groupby(numbers)))
+            for length in _CYCLES.get(counted, ()) if may_wrap else ():
                 if min(numbers) >= 1 and max(numbers) <= length:
                     yield "cycle", _unwound(numbers, length)
                     yield "cycle", _unwound(numbers[::-1], length)[::-1]
@@ -146,11 +158,12 @@ def _unwound(numbers: list[int], length: int) -> list[int]:
     return list(accumulate(((b - a) % length for a, b in pairwise(numbers)), initial=numbers[0]))
 
 
-def _year_places(kind: str, numbers: list[int], years: Sequence[int]) -> list[int]:
-    if kind == "count" and 1 <= min(numbers) <= max(numbers) <= 13:
-        length = 4 if max(numbers) <= 4 else max(12, *numbers)
-    else:
-        length = {"quarter": 4, "month": 12}.get(kind, 52 if max(numbers) <= 53 else 365)
+def _year_places(unit: str, numbers: list[int], years: Sequence[int]) -> list[int]:
+    if max(numbers) > _PER_YEAR[unit] + 1 and max(numbers) - min(numbers) < len(
+        set(numbers)
+    ) == len(numbers):
+        return numbers  # a count that runs on through the years
+    length = max(_PER_YEAR[unit], max(numbers) - (unit in ("week", "day")))
     long_years = {year for year, number in zip(years, numbers, strict=True) if number > length}
     starts = {
         year: year * length + sum(other < year for other in long_years) for year in set(years)
@@ -178,4 +191,6 @@ def _date_places(moments: list[datetime.datetime]) -> list[int]:
         return places(datetime.datetime.toordinal, (7, 14, 28) if len(days) > 3 else (7,))
     # Day 1 is a Monday. Weekends that never appear are not working days.
     week = max(5, *((day - 1) % 7 + 1 for day in days))
+    if week == 6 and days[-1] // 7 - days[0] // 7 < 2:
+        week = 7  # one absent Sunday is no pattern
     return [(day := m.toordinal() - 1) // 7 * week + day % 7 for m in moments]

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 Cell = float | str | datetime.datetime | datetime.timedelta | None
+Grid = list[list[Cell]]
 
 UNCOMPUTED = "=(a formula with no saved result)"
 

@@ -7,15 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from lotlearn.reading import cells
-from lotlearn.reading.cells import Cell
+from lotlearn.reading import cells, layout
+from lotlearn.reading.cells import Grid
 from lotlearn.reading.files import Unreadable
 
 MAX_CELLS = 2_000_000
 _SAMPLE_LINES = 200
 _UNSPLIT = "\x1f"
-
-Grid = list[list[Cell]]
 
 
 def as_grid(rows: Iterable[Sequence[Any]]) -> Grid:
@@ -99,7 +97,9 @@ def _is_one_column(lines: list[str], mark: str, decimal: str | None) -> bool:
     tidied = [str(cells.tidy(line)) for line in lines]
     marks = decimal or ".,"
     numeric = [
-        i for i, x in enumerate(tidied) if any(cells.number(x, m) is not None for m in marks)
+        i
+        for i, line in enumerate(tidied)
+        if not line.startswith(",") and any(cells.number(line, m) is not None for m in marks)
     ]
     parted = [i for i, line in enumerate(lines) if _splits(line.strip(), mark)]
     if not parted or 2 * len(numeric) < len(parted):
@@ -112,9 +112,8 @@ def _is_one_column(lines: list[str], mark: str, decimal: str | None) -> bool:
         return mark == " " and not doubtful
     if decimal or not doubtful:
         return True
-    starts = [tidied[i].split(mark)[0] for i in numeric]
-    counts = len(starts) > 1 and starts in (
-        [str(n) for n in range(first, first + len(starts))] for first in (0, 1)
+    counts = len(doubtful) == len(numeric) and layout.counts_up(
+        [tidied[i].split(mark)[0] for i in numeric]
     )
     if mark == "," and above is None and (counts or (len(lines) == 1 and lines[0].count(",") > 1)):
         return False

@@ -107,6 +107,9 @@ def _roles(
             and (c.holds_amounts or words.DEMAND_WORD.fullmatch(c.key))
             and not timing.numbers_periods(table, c)
         ]
+        if len(candidates) == 2 and words.TOTAL.fullmatch(candidates[1].key):
+            # The total of one series is that series.
+            candidates = candidates[: 1 + (candidates[0].cells != candidates[1].cells)]
         demand = table.choose(candidates, "demand")
     if labels is demand:
         raise Unreadable(f"periods={periods!r}: that is the column of the demand; name another")
@@ -118,6 +121,8 @@ def _records(table: Table, demand: Column, labels: Column | None, is_spanned: bo
     # Without labels, a blank row cannot be told from a blank period.
     records = table.filled_records() if labels else list(range(len(table.lines)))
     last = records[-1]
+    if not is_spanned and not labels and not demand.name:
+        _refuse_year_on_top(table, demand)
     if is_spanned or (labels and calendars.meanings(labels.cells[last])):
         return records
     *earlier, final = table.numbers(demand)[: last + 1]
@@ -134,6 +139,16 @@ def _records(table: Table, demand: Column, labels: Column | None, is_spanned: bo
             f"span={(first, table.lines[last])} to keep it"
         )
     return records
+
+
+def _refuse_year_on_top(table: Table, demand: Column) -> None:
+    first, *rest = (value or 0 for value in table.numbers(demand))
+    if first in range(1990, 2060) and len(rest) > 1 and first > 5 * max(rest):
+        start, second, *_, end = table.lines
+        raise Unreadable(
+            f"{table.place(demand, 0)}: {first:g} may be a year as the heading; pass "
+            f"span={(second, end)} if it is, or span={(start, end)} if it is demand"
+        )
 
 
 def _values(table: Table, demand: Column, missing: float | str | None) -> list[float | None]:

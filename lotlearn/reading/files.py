@@ -91,10 +91,12 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _is_western(text: str) -> bool:
     """Other code pages, read as Windows-1252, give long runs of accents and stray symbols."""
+    if re.search(r"[ÃÂ][\x80-\xbf\u0100-\u2122]|\w[¿¡]\w|œ[^\x00-\x7f]", text):
+        return False
     for run in re.finditer(r"[^\x00-\x7f]+", text):
         around = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
         longest = 2 if re.search("[a-zA-Z]", around) or "\xa0" in run[0] else 1
-        if len(run[0]) > longest or not _WESTERN_RUN.fullmatch(run[0]) or re.match("[ÃÂ].", run[0]):
+        if len(run[0]) > longest or not _WESTERN_RUN.fullmatch(run[0]):
             return False
     return True
 

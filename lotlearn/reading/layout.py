@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from lotlearn.reading import calendars, cells, words
-from lotlearn.reading.cells import Cell
-from lotlearn.reading.delimited import Grid
+from lotlearn.reading.cells import Cell, Grid
 from lotlearn.reading.files import Unreadable
 
 _LONGEST_PREAMBLE = 40
@@ -51,7 +50,8 @@ def runs_across(grid: Grid, wanted: str) -> bool:
     top = _period_row(grid)
     below = grid[top + 1 :] if top is not None else grid
     columns = list(zip(*filter(has_amount, below), strict=True))
-    if wanted and any(cells.key(filled(row)[0]) == wanted for row in numeric[:100]):
+    series = [row for row in numeric[:100] if sum(map(cells.is_amount, row)) > 1]
+    if wanted and any(cells.key(filled(row)[0]) == wanted for row in series):
         return True
     if any(len(column) > 1 and mostly_labels(column) for column in columns):
         return False
@@ -110,6 +110,10 @@ class Layout:
         columns = list(enumerate(zip(*sample, strict=True)))
         self.amount_columns = [i for i, column in columns if has_amount(column)]
         self.label_columns = [i for i, column in columns if mostly_labels(column)]
+        self.has_labels = bool(self.label_columns) or (
+            self.width > 1
+            and any(map(counts_up, zip(*(grid[i] for i in self.numeric[:200]), strict=True)))
+        )
 
     def find(self, span: tuple[int, int] | None) -> tuple[int | None, list[int]]:
         """The index of the heading, if any, and those of the data, blank rows included."""
@@ -143,11 +147,21 @@ class Layout:
         """A row without numbers that is a record all the same: "March, n/a"."""
         if any(calendars.is_label(row[i]) for i in self.label_columns):
             return True
+        if self._is_units(row):
+            return False
         return any(
             says(words.NO_VALUE, row[i]) or says(words.SPOILT_NUMBER, row[i])
             for i in self.amount_columns
             if row[i] not in ("x", "X") or len(filled(row)) == 1
         )
+
+    def _is_units(self, row: Row) -> bool:
+        """As in "-, pcs" under the heading. Dashes alone are units only where a label is due."""
+        values = filled([row[i] for i in self.amount_columns])
+        if self.has_labels and set(filled(row)) == {"-"}:
+            return True
+        units = sum(says(words.UNIT, cell) for cell in values)
+        return units > 0 and units + values.count("-") == len(values)
 
     def _is_known_heading(self, row: Row) -> bool:
         keys = [cells.key(cell) for cell in filled(row)]
@@ -169,7 +183,9 @@ class Layout:
     def _may_head(self, index: int) -> bool:
         row = self.grid[index]
         if has_amount(row):
-            return index == self.numeric[0] != self.numeric[-1] and self._is_numeric_heading(row)
+            is_headed = index > 0 and len(filled(self.grid[index - 1])) >= max(2, self.width)
+            is_top = index == self.numeric[0] != self.numeric[-1] and not is_headed
+            return is_top and self._is_numeric_heading(row)
         return bool(filled(row)) and not self._is_spoilt_data(row)
 
     def _first_numeric(self) -> int:
@@ -182,24 +198,20 @@ class Layout:
                 is_lone = len(found) == 1 < self.width
                 if not is_lone and (cells.is_amount(found[0]) or calendars.is_label(found[0])):
                     break
-                if len(found) > 2 and len(found) >= self.width:
+                if index > first and len(found) == self.width > 2:
                     break
             elif (
                 len(filled(row)) >= self.width
                 and self._may_head(index)
                 and self._is_known_heading(row)
-                and not any(self._is_full_heading(above) for above in self.grid[:first])
+                and (
+                    self.label_columns
+                    or not filled(self.grid[index - 1])
+                    or all(map(_is_bare, row))
+                )
             ):
                 return next(i for i in self.numeric if i > index)
         return first
-
-    def _is_full_heading(self, row: Row) -> bool:
-        named = [row[i] for i in self.amount_columns]
-        return (
-            None not in named
-            and any(words.DEMAND_WORD.fullmatch(cells.key(cell)) for cell in named)
-            and any(says(words.PERIOD_HEADING, cell) for cell in row)
-        )
 
     def _top(self, last: int) -> tuple[int | None, int]:
         first = self._first_numeric()
@@ -215,9 +227,10 @@ class Layout:
         if above and len(filled(upper := self.grid[above[-1]])) >= len(filled(row)):
             values = filled([row[i] for i in self.amount_columns])
             is_wanted = self.wanted in map(cells.key, filled(row))
-            is_units = bool(values) and all(says(words.UNIT, cell) for cell in values)
             if above[-1] == heading - 1 and self._covers_amounts(upper) and not is_wanted:
-                if is_units and not any(says(words.PERIOD_HEADING, cell) for cell in row):
+                if self._is_units(row) and not any(
+                    says(words.PERIOD_HEADING, cell) for cell in row
+                ):
                     return above[-1], first
                 if not (values and self._is_known_heading(row)):
                     raise Unreadable(
@@ -242,14 +255,19 @@ class Layout:
         return last
 
     def _is_total(self, row: Row) -> bool:
-        if not has_amount(row) or any(map(calendars.is_label, row)):
+        if not has_amount(row):
             return False
+        first = filled(row)[0]
         keyed = (row[i] for i in (*self.label_columns, *self.amount_columns))
-        return (
-            says(words.TOTAL_PHRASE, filled(row)[0])
-            or says(words.TOTAL, filled(row)[0])
-            or any(says(words.TOTAL, cell) for cell in keyed)
+        is_named = says(words.TOTAL_PHRASE, first) or any(
+            says(words.TOTAL, cell) for cell in (first, *keyed) if not cells.is_amount(cell)
         )
+        return is_named and not any(map(calendars.is_label, row))
+
+
+def _is_bare(cell: Cell) -> bool:
+    """A heading that is nothing but a word for a period or for demand."""
+    return cell is None or says(words.PERIOD_HEADING, cell) or says(words.DEMAND_WORD, cell)
 
 
 def _quoted(row: Row) -> str:

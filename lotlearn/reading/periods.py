@@ -1,8 +1,8 @@
 """Which column labels the periods, and whether they are all there, once each, in order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 from lotlearn import _checks as checks
 from lotlearn.reading import calendars, cells, layout, words
@@ -32,9 +32,12 @@ def numbers_periods(table: Table, column: Column) -> bool:
         return False
     if words.DEMAND_WORD.search(column.key) or not layout.counts_up(column.cells):
         return False
-    # Under an unknown heading, a few small numbers in order may be chance.
-    is_sure = not column.name or len(table.lines) >= 5 or table.across
-    return is_sure or any(words.DEMAND_WORD.search(other.key) for other in later)
+    if not column.name or (table.across and words.ITEM_HEADING.fullmatch(column.key)):
+        return True
+    # Under an unknown heading, small numbers in order may be demand, the more so beside labels.
+    if any(layout.mostly_labels(other.cells) for other in table.columns):
+        return False
+    return len(table.lines) >= 5 or any(words.DEMAND_WORD.search(other.key) for other in later)
 
 
 def label_column(table: Table, demand: Column) -> Column | None:
@@ -57,23 +60,24 @@ def label_column(table: Table, demand: Column) -> Column | None:
 
 
 def timeline(table: Table, column: Column, demand: Column, dayfirst: bool | None) -> Timeline:
+    column = _as_dates(table, column)
     labels = column.cells
     understood = [bool(calendars.meanings(label)) for label in labels]
     is_calendar = 2 * sum(understood) > len(labels)
     for record, label in enumerate(labels):
         if label is None or (is_calendar and not understood[record]):
             raise _stranger(table, column, record)
-    years = _years(table, column, demand)
+    years = _years(table, column)
     names = _names(column, years)
     if not is_calendar:
         order: dict[str, int] = {}
         keys = [cells.key(name) for name in map(str, names)]
         return Timeline(names, [order.setdefault(key, len(order)) for key in keys])
 
-    found = list(calendars.readings(labels, years))
+    found = list(calendars.readings(labels, words.calendar_unit(column.key), years))
     if dayfirst is not None and {"dmy", "mdy"} <= {kind for kind, _ in found}:
         found = [reading for reading in found if reading[0] != ("mdy" if dayfirst else "dmy")]
-    if len(set(labels)) < len(labels) and table.telling_apart(labels, [column, demand]):
+    if len(set(labels)) < len(labels) and table.telling_apart(labels, [table.same(column), demand]):
         found = [reading for reading in found if reading[0] != "cycle"]
     if not found:
         first = calendars.meanings(labels[0]).keys()
@@ -82,7 +86,8 @@ def timeline(table: Table, column: Column, demand: Column, dayfirst: bool | None
     scored = [(kind, _from_zero(places)) for kind, places in found]
     kind, best = min(scored, key=lambda reading: _disorder(reading[1]))
     rival = dict(scored).get({"dmy": "mdy", "mdy": "dmy"}.get(kind, ""), best)
-    if rival != best and (_disorder(best)[0] or _disorder(rival) == _disorder(best)):
+    is_evident = _disorder(best) in ((0, 0), (0, len(best) - 1)) and _disorder(rival)[0]
+    if rival != best and not is_evident:
         raise Unreadable(
             f"{table.place(column, 0)}: dates such as {names[0]!r} may have the day or the month "
             "first; pass dayfirst=True or dayfirst=False"
@@ -131,25 +136,37 @@ def _disorder(places: list[int]) -> tuple[int, int]:
     return faults, sum(b < a for a, b in pairwise(places))
 
 
-def _years(table: Table, column: Column, demand: Column) -> list[int] | None:
-    """The year of each record, if a column gives it. A merged cell gives it once for several."""
-    if not all(set(calendars.meanings(c)) & {"count", "month"} for c in column.cells):
-        return None
+def _beside(table: Table, column: Column, unit: str) -> list[str] | None:
+    """The year or month of each record, from another column. A merged cell gives it only once."""
     for other in table.columns:
-        if other in (column, demand) or not words.YEAR_HEADING.fullmatch(other.key):
-            continue
-        years: list[int] = []
-        for cell in other.cells:
-            year = years[-1] if cell is None and years else cells.whole(cell)
-            if year is None:
-                return None
-            years.append(year)
-        # A fiscal year runs on through January.
-        numbers = [next(iter(calendars.meanings(cell).values())).number for cell in column.cells]
-        steps = pairwise(zip(years, numbers, strict=True))
-        if not any(y0 == y1 and n1 == 1 and n0 in (12, 52, 53) for (y0, n0), (y1, n1) in steps):
-            return years
+        if other.position != column.position and words.calendar_unit(other.key) == unit:
+            given = accumulate(other.cells, lambda above, cell: above if cell is None else cell)
+            return [cells.text(cell) for cell in given]
     return None
+
+
+def _as_dates(table: Table, column: Column) -> Column:
+    """Columns of years, months and days as one column of dates."""
+    day = next((c for c in table.columns if words.calendar_unit(c.key) == "day"), column)
+    years, months = _beside(table, day, "year"), _beside(table, day, "month")
+    if not (years and months and words.calendar_unit(day.key) == "day"):
+        return column
+    dates = [f"{y}-{m}-{cells.text(d)}" for y, m, d in zip(years, months, day.cells, strict=True)]
+    return replace(day, cells=dates) if all(map(calendars.meanings, dates)) else column
+
+
+def _years(table: Table, column: Column) -> list[int] | None:
+    """The year of each record, if its label lacks one and another column gives it."""
+    stamps = [next(iter(calendars.meanings(cell).values()), None) for cell in column.cells]
+    numbers = [s.number for s in stamps if s and s.year is None and s.moment is None]
+    given = _beside(table, column, "year") or []
+    years = [year for year in map(cells.whole, given) if year is not None]
+    if not len(years) == len(numbers) == len(stamps):
+        return None
+    # A fiscal year runs on through January.
+    steps = pairwise(zip(years, numbers, strict=True))
+    is_fiscal = any(y0 == y1 and n1 == 1 and n0 in (12, 52, 53) for (y0, n0), (y1, n1) in steps)
+    return None if is_fiscal else years
 
 
 def _names(column: Column, years: list[int] | None) -> list[str | int]:

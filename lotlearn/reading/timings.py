@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import cells, files, layout, words
+from lotlearn.reading import calendars, cells, files, layout, words
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.options import merged
 from lotlearn.reading.table import Column, Name, Table, load
@@ -75,6 +75,14 @@ def read_timings(
         )
         table, pauses = _without_spacing(table)
         time, count, marks = _roles(table, column, repetition, breaks)
+        if repetition is not False and _is_newest_first(table, count):
+            table = table.only(range(len(table.lines))[::-1])
+            pauses = {len(table.lines) - record for record in pauses}
+            time, count, marks = (
+                table.same(time),
+                count and table.same(count),
+                marks and table.same(marks),
+            )
         starts = set() if breaks is False else pauses | _run_starts(table, marks)
         times = _times(table, time, clock, missing)
         numbers, last_breaks = _numbered(table, count, starts, count_from)
@@ -229,8 +237,6 @@ def _numbered(
     cuts = sorted({0, len(numbers)} | {start for start in starts if start < len(numbers)})
     runs = [numbers[start:end] for start, end in pairwise(cuts)]
     restarts = all(min(run) == 1 for run in runs)
-    if not restarts and all(min(old) > max(new) for old, new in pairwise(runs)):
-        return numbers, [_before(run, runs[-1]) for run in runs for _ in run]  # newest first
     cumulative: list[float] = []
     last_breaks: list[float] = []
     made = 0.0
@@ -242,14 +248,29 @@ def _numbered(
             )
         offset = made if restarts else 0
         cumulative += [offset + number for number in run]
-        last_breaks += [made if restarts else max(made, _before(run, runs[0]))] * len(run)
+        last_breaks += [made if restarts else (max(made, min(run) - 1) if start else 0)] * len(run)
         made = offset + max(run)
     return cumulative, last_breaks
 
 
-def _before(run: Sequence[float], first_run: Sequence[float]) -> float:
-    """The output before a run whose first unit is in the log."""
-    return 0.0 if run is first_run else max(0.0, min(run) - 1)
+def _is_newest_first(table: Table, count: Column | None) -> bool:
+    if count:
+        return all(old and new and old > new for old, new in pairwise(table.numbers(count)))
+    # Without unit numbers the order of the records is all there is, so it must follow the dates.
+    for column in table.columns:
+        dates = [cell for cell in column.cells if cell is not None]
+        if not dates or not all(map(calendars.is_label, dates)):
+            continue
+        orders = [places for _, places in calendars.readings(dates, "count", None)]
+        if not orders or any(places == sorted(places) for places in orders):
+            return False
+        if any(places == sorted(places, reverse=True) for places in orders):
+            return True
+        raise Unreadable(
+            f"the records are not in order of {table.called(column)}; sort them, or pass "
+            "repetition=False if each record is the next unit all the same"
+        )
+    return False
 
 
 def _counts(table: Table, count: Column, count_from: int | None) -> list[float]:

@@ -2,12 +2,16 @@
 
 import re
 
-_PERIOD = (
-    "period|per|month|week|wk|day|date|year|yr|quarter|qtr|bucket|"
-    "periode|monat|woche|kw|kalenderwoche|tag|datum|jahr|quartal|"
-    "période|mois|semaine|jour|année|trimestre|periodo|período|mes|mês|semana|día|dia|fecha|año|"
-    "ano|mese|settimana|giorno|anno|maand|jaar"
-)
+_UNITS = {
+    "day": "day|d|tag|jour|día|dia|giorno",
+    "week": "week|wk|w|woche|kw|kalenderwoche|semaine|semana|settimana",
+    "month": "month|m|monat|mois|mes|mês|mese|maand",
+    "quarter": "quarter|qtr|q|quartal|trimestre",
+    "year": "year|yr|fy|jahr|année|año|ano|anno|jaar",
+    "count": "period|per|p|t|bucket|periode|période|periodo|período",
+}
+UNIT_OF = {word: unit for unit, names in _UNITS.items() for word in names.split("|")}
+_PERIOD = "|".join(word for word in (*UNIT_OF, "date", "datum", "fecha") if len(word) > 1)
 _NUMBERED = r"(?: ?(?:no\.?|nr\.?|num|number|#|id|index))?"
 _TOTAL = (
     "totals?|sub-? ?total|grand total|sum|average|avg|mean|"
@@ -19,9 +23,8 @@ PERIOD_HEADING = re.compile(
     rf"(?:(?:fiscal|calendar|iso|planning|time) ?)?(?:{_PERIOD}|t|time)s?{_NUMBERED}"
     r"(?: (?:end|ending|start|starting|of)| \(\w\))?"
 )
-PERIOD_PREFIX = re.compile(rf"(?:{_PERIOD}|[dmpqtw]|fy)")
-YEAR_HEADING = re.compile(r"(?:(?:fiscal|calendar|iso) ?)?(?:year|yr|jahr|année|añ?n?o|jaar)")
 INDEX_HEADING = re.compile(r"index|idx|id|no\.?|nr\.?|#|row|unnamed: 0")
+ITEM_HEADING = re.compile(r"item|product|part|sku|article|name")
 DEMAND_WORD = re.compile(
     r"\b(?:demand[ae]?|sales|orders?|quantity|qty|units|forecast|requirements?|"
     r"bedarf|nachfrage|menge|absatz|ventes|ventas|cantidad|quantité)\b"
@@ -31,10 +34,14 @@ HEADING_WORD = re.compile(
 )
 
 REPETITION_HEADING = re.compile(
-    rf"(?:unit|repetition|rep|trial|cycle|serial|ship|piece|setup|sequence|seq|attempt){_NUMBERED}|"
-    r"n|x|no\.?|nr\.?|#|number|(?:cumulative|cum\.?) ?(?:units?|output|production|quantity|qty)"
+    rf"(?:unit|repetition|rep|trial|ship|piece|sequence|seq|attempt){_NUMBERED}|"
+    r"(?:cumulative|cum\.?) ?(?:units?|output|production|quantity|qty)"
 )
-OUTPUT_HEADING = re.compile(r"units|output|production|quantity|qty|count|cumulative")
+# These may number the units, but may as well be a lot size or a time.
+OUTPUT_HEADING = re.compile(
+    rf"(?:setup|cycle){_NUMBERED}|units|output|production|quantity|qty|count|cumulative|"
+    r"n|x|no\.?|nr\.?|#|number"
+)
 TIME_WORD = re.compile(r"\b(?:times?|hours?|hrs|min|minutes?|sec|seconds?|days|duration|cost)\b")
 RUN_HEADING = re.compile(rf"(?:production )?(?:run|lot|batch|session){_NUMBERED}")
 BREAK_FOLLOWS = re.compile(r"break (?:after|follows)\??|before (?:a )?break\??")
@@ -56,8 +63,8 @@ SPOILT_NUMBER = re.compile(
     r"(?:[~≈<>$€£(]|ca\.?|about|approx\.?)? ?(?!(?:19|20)\d\d\b)-?\d[\d.,]* ?\S{0,5}"
 )
 UNIT = re.compile(
-    r"[(\[].*[)\]]|(?:in )?(?:units?|pcs\.?|pieces|each|ea|stk\.?|stück|cases|boxes|pallets|kg|g|t|"
-    r"tons|tonnes|lbs?|l|m|h|hrs?|hours|min|minutes|s|sec|seconds|%|[$€£]|usd|eur)"
+    r"[(\[]\D*[)\]]|(?:in )?(?:units?|pcs\.?|pieces|each|ea|stk\.?|stück|cases|boxes|pallets|"
+    r"kg|g|t|tons|tonnes|lbs?|l|m|h|hrs?|hours|min|minutes|s|sec|seconds|%|[$€£]|usd|eur)"
 )
 NOTE = re.compile(r"[#*©].*|.*:.*|(?:\S+ ){2}.*|(?:source|notes?|end|generated|exported)\b.*")
 
@@ -89,3 +96,10 @@ WEEKDAYS = {
     )
     for name in (day, day[:3])
 }
+
+
+def calendar_unit(heading: str) -> str:
+    """What the numbers under a heading count: "week" for "ISO week no.", else just "count"."""
+    if not PERIOD_HEADING.fullmatch(heading):
+        return "count"
+    return next((UNIT_OF[w] for w in re.findall(r"\w+", heading) if w in UNIT_OF), "count")

@@ -11,7 +11,8 @@ from typing import Any
 
 from lotlearn import _checks as checks
 from lotlearn.reading import cells
-from lotlearn.reading.delimited import Grid, as_grid
+from lotlearn.reading.cells import Grid
+from lotlearn.reading.delimited import as_grid
 from lotlearn.reading.files import Unreadable
 
 MAX_UNPACKED_BYTES = 150_000_000
