@@ -1,11 +1,9 @@
 """The 480 scenarios of Rachamadugu & Schriber (1995), against the paper's recursion."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.harness import Line, duration, require_agreement, timed
+from benchmarks.harness import Line, first_call, require_agreement, timed
 from lotlearn import LearningCurve, discounted
 from lotlearn.replication.rachamadugu_schriber_1995 import tables
 from tests.discounted.reference import listed_costs, three_policies
@@ -51,8 +49,7 @@ def measure(quick: bool = False) -> Iterator[Line]:
     yield _against_itself("floor 3e13 setups away", (0.2, 31), "3e4 away", (0.2, 145), repeats)
     yield _against_itself("no floor, discount rate 1e-15", (1e-15, 0), "1e-6", (1e-6, 0), repeats)
 
-    first = timed(partial(subprocess.run, [sys.executable, "-c", _FIRST_CALL], check=True))
-    yield Line("`discounted.solve`, first call with start-up and imports", duration(first.seconds))
+    yield first_call(_FIRST_CALL)
 
 
 def _ours(design: Design) -> list[dict[str, float]]:
