@@ -31,7 +31,8 @@ class CurrentInterpreter(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        return KernelSpec(**get_kernel_dict())
+        # Every shutdown begins with an interrupt, which a slow kernel would log as an error.
+        return KernelSpec(**get_kernel_dict(extra_arguments=["--log-level=CRITICAL"]))
 
 
 def execute(
