@@ -73,7 +73,8 @@ class _Table:
 
     def chance_of_at_least(self, time: Floats, lot: Floats) -> Floats:
         slower = np.searchsorted(self.rates, lot / time * (1 + ROUND_OFF), side="right")
-        return np.concatenate([[0.0], np.cumsum(self.chances)])[slower]
+        # Ending on exactly 1 keeps round-off from giving an impossible loss a chance.
+        return np.concatenate([[0.0], np.cumsum(self.chances[:-1]), [1.0]])[slower]
 
     def draw(self, lots: Floats, generator: np.random.Generator) -> Floats:
         return lots / generator.choice(self.rates, size=len(lots), p=self.chances)

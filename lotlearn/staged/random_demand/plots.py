@@ -50,6 +50,6 @@ def plot_history(plan: Plan, ax: Axes | None = None, *, seed: int = 0) -> Axes:
                 stages.made[1:], stages.place[1:], stages.places_lost, strict=False
             ):
                 where = (made, labor(float(place)))
-                ax.annotate(f"M = {lost}", where, (0, 6), textcoords="offset points", ha="center")
+                ax.annotate(f"M = {lost}", where, (-4, 7), textcoords="offset points")
         ax.set_title(f"One history, which cost {amount(stages.cost.sum())}")
     return ax
