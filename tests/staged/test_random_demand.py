@@ -65,8 +65,9 @@ def test_the_expected_cost_agrees_with_two_simulations(demand_rate, time_to_sell
         assert abs(costs.mean() - plan.cost) < 4 * stats.sem(costs) < 0.015 * plan.cost
 
 
-def test_a_problem_wider_than_one_block_agrees_too():
-    problem = replace(BASE, units=70, setup_cost=150)
+def test_a_problem_wider_than_one_block_agrees_too(monkeypatch):
+    monkeypatch.setattr(random_demand.solver, "_BLOCK", 7)
+    problem = replace(BASE, units=30, setup_cost=150)
     least = reference.expected_cost(problem, problem.demand_rate)
     assert random_demand.solve(problem).cost == approx(least, rel=1e-9)
 

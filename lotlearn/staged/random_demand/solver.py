@@ -20,7 +20,8 @@ from lotlearn.staged.random_demand.problem import (
     setup_and_holding,
 )
 
-_BLOCK = 64
+# Smaller blocks save arithmetic, but each one waits for its threads on a busy machine.
+_BLOCK = 256
 
 
 def solve(problem: Problem, *, labor_sum: str = "integral") -> Plan:
@@ -64,7 +65,7 @@ def _after_the_break(
     saving = np.concatenate([np.zeros(size - 1), to_go - to_go[0]])
     after_losing = sliding_window_view(saving, size)[::-1]
     expected = np.zeros((size, size))
-    # Neither a lot nor a loss that matters exceeds e, so blocks skip two thirds of the product.
+    # Neither a lot nor a loss that matters exceeds e, so blocks skip much of the product.
     for low in range(0, size, _BLOCK):
         high = min(size, low + _BLOCK)
         block = np.ascontiguousarray(after_losing[:high, low:high])
