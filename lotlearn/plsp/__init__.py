@@ -1,5 +1,29 @@
-"""Chang, Chang & Chen (2004): lot sizing and scheduling of many items, levels and machines."""
+"""Lot sizing and scheduling of many items, on many levels and machines.
 
-from lotlearn.plsp.problem import Item, Machine, Problem
+Chang, P.-T., Chang, C.-H. and Chen, C.-T. (2004). International Journal of Operations Research
+1(1), 11-22.
+"""
 
-__all__ = ["Item", "Machine", "Problem"]
+from lotlearn.plsp.evaluation import evaluate
+from lotlearn.plsp.life_cycle import VARIANTS, stage_table, variant
+from lotlearn.plsp.plan import Lot, Plan
+from lotlearn.plsp.plots import plot_plan, plot_stages, plot_structure
+from lotlearn.plsp.problem import Problem
+from lotlearn.plsp.records import Item, Machine
+from lotlearn.plsp.solver import solve
+
+__all__ = [
+    "VARIANTS",
+    "Item",
+    "Lot",
+    "Machine",
+    "Plan",
+    "Problem",
+    "evaluate",
+    "plot_plan",
+    "plot_stages",
+    "plot_structure",
+    "solve",
+    "stage_table",
+    "variant",
+]

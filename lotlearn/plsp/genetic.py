@@ -1,0 +1,180 @@
+"""The paper's genetic algorithm (its section 3). docs/models/plsp.md says how gaps are filled."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotlearn.plsp import _five_rules as five_rules
+from lotlearn.plsp.arrays import Arrays, Floats, Ints, Solution
+from lotlearn.plsp.clock import Clock
+from lotlearn.plsp.outcome import Outcome
+
+Genes = NDArray[np.bool_]  # [chromosome, machine, period]
+
+POPULATION = 50  # PSIZE
+CROSSOVER = 0.6, 0.9  # the default and the upper limit of P_c
+MUTATION = 0.2, 0.3  # of P_m
+PATIENCE = 10  # n
+GENERATIONS = 100  # GEN
+
+_GENES_DRAWN_AT_MOST = 3_000_000
+_GENES_A_CALL = 20_000
+
+
+@dataclass(frozen=True)
+class Population:
+    genes: Genes
+    costs: Floats
+    lacking: Floats  # machine time; 0 for a feasible plan
+
+
+class Decoder:
+    """Turns chromosomes into plans, and keeps the best in `outcome`."""
+
+    def __init__(self, outcome: Outcome, random: np.random.Generator, clock: Clock) -> None:
+        a = outcome.arrays
+        items, machines, periods = a.shape
+        self.outcome, self.random, self.clock = outcome, random, clock
+        self.idle_cost = a.idle_cost
+        gross = a.problem.gross_demand()[a.names].to_numpy().T / a.unit[:, None]
+        self.plant = five_rules.Plant(
+            _from_each_period_on(a.demand), _from_each_period_on(gross), a.due[:, -1].copy(),
+            a.factor, a.can_make, a.initial_item, a.capacity, a.rate, a.lot_cap,
+            a.unit_time, a.setup_time, a.lead_time, a.holding_cost, a.setup_cost, a.unit_cost,
+            *depths_and_paths(a),
+        )  # fmt: skip
+        self.draft = five_rules.Draft(
+            states=a.idle_states(),
+            rules=np.zeros((machines, periods), np.int64),
+            quantity=np.zeros((items, machines, periods)),
+            made=np.zeros((items, periods + 1)),
+            free=np.zeros((machines, periods)),
+            promised=np.zeros(items),
+            score=np.zeros(items),
+        )
+
+    def __call__(self, genes: Genes) -> Population:
+        chances, (costs, lacking) = (
+            self.random.random(genes.shape),
+            np.full((2, len(genes)), np.inf),
+        )
+        step = max(1, _GENES_A_CALL // self.draft.quantity.size)
+        for first in range(0, len(genes), step):
+            if not self.clock.is_up():
+                some = slice(first, first + step)
+                five_rules.decode(
+                    self.plant, self.draft, genes[some], chances[some], costs[some], lacking[some]
+                )
+        costs += self.idle_cost
+        feasible = np.where(lacking == 0, costs, np.inf)
+        if len(genes) and feasible.min() * (1 + 1e-12) < self.outcome.cost:
+            best = [feasible.argmin()]
+            five_rules.decode(self.plant, self.draft, genes[best], chances[best], *np.zeros((2, 1)))
+            self._keep(genes[best[0]], float(feasible.min()))
+        return Population(genes, costs, lacking)
+
+    def _keep(self, genes: Genes, cost: float) -> None:
+        outcome, draft = self.outcome, self.draft
+        names = list(outcome.arrays.problem.machines)
+        outcome.offer(Solution(draft.states.copy(), draft.quantity[outcome.arrays.choices], cost))
+        outcome.chromosome = dict(zip(names, map(tuple, genes.astype(int).tolist()), strict=True))
+        outcome.rules = {
+            (names[m], t + 1): int(draft.rules[m, t]) for m, t in np.argwhere(draft.rules).tolist()
+        }
+
+
+def _from_each_period_on(demand: Floats) -> Floats:
+    return np.pad(demand[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+
+
+def depths_and_paths(a: Arrays) -> tuple[Ints, Ints]:
+    """Items on the longest chain down to each item (rule 3), and through it (rule 4)."""
+    count = len(a.names)
+    depth, height = np.ones(count, np.int64), np.ones(count, np.int64)
+    for j in range(count):
+        depth[j] += depth[a.factor[j] > 0].max(initial=0)
+    for j in reversed(range(count)):
+        height[j] += height[a.factor[:, j] > 0].max(initial=0)
+    return depth, depth + height - 1
+
+
+def evolve(outcome: Outcome, seed: int, clock: Clock) -> None:
+    # Only uniform draws are used, as theirs is the stream that numpy is least likely to change.
+    random = np.random.Generator(np.random.PCG64(seed))
+    decode = Decoder(outcome, random, clock)
+    shape = outcome.arrays.capacity.shape
+    with clock.paused():
+        five_rules.decode(
+            decode.plant,
+            decode.draft,
+            np.zeros((0, *shape), bool),
+            np.zeros((0, *shape)),
+            *np.zeros((2, 0)),
+        )
+    population, stalled = first_population(decode, shape), 0
+    record = (math.inf, math.inf)
+    while not clock.is_up():
+        standing = (outcome.cost, 0.0 if outcome.best else float(population.lacking.min()))
+        stalled, record = (0, standing) if standing < record else (stalled + 1, record)
+        outcome.history.append(outcome.cost)
+        clock.report(f"generation {len(outcome.history)}: {outcome.describe()}")
+        if stalled == PATIENCE + GENERATIONS:
+            outcome.finished = True
+            return
+        crossover, mutation = probabilities(stalled)
+        genes = selected(population, random)
+        population = decode(mutated(crossed(genes, crossover, random), mutation, random))
+
+
+def first_population(decode: Decoder, shape: tuple[int, ...]) -> Population:
+    """Step 2: random chromosomes, drawn until all are feasible, or else the nearest to it."""
+    kept = Population(np.zeros((0, *shape), bool), np.zeros(0), np.zeros(0))
+    for _ in range(max(1, _GENES_DRAWN_AT_MOST // (POPULATION * math.prod(shape)))):
+        density = decode.random.random((POPULATION, 1, 1))
+        drawn = decode(decode.random.random((POPULATION, *shape)) < density)
+        parts = [
+            np.concatenate(p) for p in zip(vars(kept).values(), vars(drawn).values(), strict=True)
+        ]
+        nearest = np.argsort(parts[2], kind="stable")[:POPULATION]
+        kept = Population(*(part[nearest] for part in parts))
+        if not kept.lacking.any() or decode.clock.is_up():
+            break
+    return kept
+
+
+def probabilities(stalled: int) -> tuple[float, float]:
+    """P_c and P_m, which float up once the best cost has stood for `PATIENCE` generations."""
+    rise = max(0, stalled - PATIENCE) / GENERATIONS
+    crossover, mutation = (low + (high - low) * rise for low, high in (CROSSOVER, MUTATION))
+    return crossover, mutation
+
+
+def selected(population: Population, random: np.random.Generator) -> Genes:
+    """Step 5: a roulette wheel on 1 / cost, which holds infeasible plans only if it has no others."""
+    feasible = population.lacking == 0
+    fitness = (
+        feasible / np.maximum(population.costs, 1e-9) if feasible.any() else 1 / population.lacking
+    )
+    wheel = fitness.cumsum()
+    return population.genes[np.searchsorted(wheel, random.random(len(wheel)) * wheel[-1], "right")]
+
+
+def crossed(genes: Genes, probability: float, random: np.random.Generator) -> Genes:
+    """Step 6: pairs exchange the genes between two points. The wheel has already shuffled them."""
+    pairs = genes.reshape(len(genes) // 2, 2, -1)
+    draws, places = random.random((3, len(pairs), 1, 1)), np.arange(pairs.shape[2])
+    low, high = np.sort((draws[:2] * pairs.shape[2]).astype(int), axis=0)
+    exchanged = (draws[2] < probability) & (low <= places) & (places <= high)
+    return np.where(exchanged, pairs[:, ::-1], pairs).reshape(genes.shape)
+
+
+def mutated(genes: Genes, probability: float, random: np.random.Generator) -> Genes:
+    """Step 7: each chromosome may have one gene flipped."""
+    flat = genes.reshape(len(genes), -1)
+    chance, place = random.random((2, len(genes), 1))
+    flips = (chance < probability) & (
+        (place * flat.shape[1]).astype(int) == np.arange(flat.shape[1])
+    )
+    return (flat ^ flips).reshape(genes.shape)

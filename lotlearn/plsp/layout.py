@@ -1,0 +1,134 @@
+"""Lays a plant out for the compiled kernels."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotlearn.plsp._kernels import Basis, Plant, Schedule, Tableau
+from lotlearn.plsp.arrays import Arrays, Floats, Ints
+
+
+def plant_of(a: Arrays) -> Plant:
+    return Plant(
+        a.demand[:, ::-1].cumsum(axis=1)[:, ::-1].T.copy(),
+        a.due[:, -1].copy(),
+        a.unit_cost.T.copy(),
+        a.setup_cost.T.copy(),
+        np.zeros(len(a.names)),
+        a.unit_time,
+        a.setup_time,
+        a.lead_time,
+        int(a.lead_time.max()),
+        a.factor,
+        *_lists(a.factor > 0),
+        a.can_make,
+        *_lists(a.can_make.T),
+        *_lists(a.can_make),
+        a.capacity.T.copy(),
+        a.share.T.copy(),
+        a.lot_cap.T.copy(),
+    )
+
+
+def _lists(chosen: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+    """For each row, the columns that are chosen and how many they are."""
+    return np.argsort(~chosen, axis=1, kind="stable").copy(), chosen.sum(axis=1)
+
+
+def idle_schedule(a: Arrays) -> Schedule:
+    items, machines, periods = a.shape
+    return Schedule(
+        states=a.idle_states(),
+        slots=np.zeros((periods, 2 * machines), np.int64),
+        slot_count=np.zeros(periods, np.int64),
+        made=np.zeros((periods + 1, items)),
+        quantity=np.zeros((periods, 2 * machines)),
+        cost=np.zeros(periods),
+    )
+
+
+def tableau_cells(a: Arrays) -> int:
+    items, machines, periods = a.shape
+    return int((items + machines) * periods + np.isfinite(a.lot_cap).sum()) * len(a.largest)
+
+
+class Programme:
+    """The linear programme of quantities, as ``matrix @ variables + slacks = limits``.
+
+    The variables are `Arrays.choices`, then each item's shortage, which counts as made before the
+    first period. The rows are machine time, then stock, then lot caps.
+    """
+
+    def __init__(self, a: Arrays) -> None:
+        items, machines, periods = a.shape
+        item, machine, period = (
+            np.r_[of_choices, of_shortages]
+            for of_choices, of_shortages in zip(
+                a.choices, (np.arange(items), [-1] * items, [-1] * items), strict=True
+            )
+        )
+        times = np.arange(periods + 1)[:, None]
+        in_period = period == times[:-1]
+        time = [(machine == m) * in_period * a.unit_time[item] for m in range(machines)]
+        drawn = np.array(
+            [
+                a.factor[j, item] * (period < times + a.lead_time[j])
+                - (item == j) * (period < times)
+                for j in range(items)
+            ]
+        )
+        stock = a.initial_stock[:, None] - a.demand.cumsum(axis=1)
+        capped, waits = np.isfinite(a.lot_cap), a.lead_time > 0
+        caps = [((item == j) * in_period)[capped[j]] for j in range(items)]
+        self.matrix: Floats = np.vstack([*time, *drawn[:, 1:], *caps, drawn[waits, 0]])
+        self.limits = np.r_[a.capacity.flat, stock.flat, a.lot_cap[capped], a.initial_stock[waits]]
+        self.arrays = a
+        self.first_spare_time = len(item)
+        first_stock = self.first_spare_time + a.capacity.size
+        self.stock_variable = first_stock + np.arange(stock.size).reshape(stock.shape)
+        self.cap_variable = np.full(capped.shape, -1)
+        self.cap_variable[capped] = first_stock + stock.size + np.arange(capped.sum())
+
+    def slack_basis(self, costs: Floats, upper: Floats, fixed_cost: float) -> Basis:
+        """A dual feasible start, with every lower bound at 0."""
+        rows, columns = self.matrix.shape
+        values = np.where(costs < 0, upper, 0.0)
+        moved = np.flatnonzero(values)
+        # Sums without BLAS, whose order of adding differs between processors.
+        return Basis(
+            row_variable=np.arange(columns, columns + rows),
+            row_value=self.limits - (self.matrix[:, moved] * values[moved]).sum(axis=1),
+            column_variable=np.arange(columns),
+            column_value=values,
+            reduced_cost=costs,
+            place=np.r_[np.arange(columns), -1 - np.arange(rows)],
+            lower=np.zeros(columns + rows),
+            upper=np.r_[upper, np.full(rows, np.inf)],
+            cost=np.array([math.fsum([fixed_cost, *(costs * values)[moved]])]),
+        )
+
+    def tableau(self, pending_pivots: int) -> Tableau:
+        rows, columns = self.matrix.shape
+        return Tableau(
+            matrix=self.matrix.copy(),
+            left=np.zeros((pending_pivots, rows)),
+            right=np.zeros((pending_pivots, columns)),
+            pending=np.zeros(1, np.int64),
+            first_variable=self.arrays.first_choice,
+            largest=self.arrays.largest,
+            first_shortage=len(self.arrays.largest),
+            first_spare_time=self.first_spare_time,
+            stock_variable=self.stock_variable.T.copy(),
+            cap_variable=self.cap_variable.T.copy(),
+        )
+
+
+def no_programme() -> tuple[Tableau, Basis]:
+    """What the annealing kernel takes when it is to price moves roughly."""
+    floats, ints = np.zeros(0), np.zeros(0, np.int64)
+    matrix, table = np.zeros((0, 0)), np.zeros((0, 0), np.int64)
+    return (
+        Tableau(matrix, matrix, matrix, np.zeros(1, np.int64), table, floats, 0, 0, table, table),
+        Basis(ints, floats, ints, floats, floats, ints, floats, floats, floats),
+    )
