@@ -13,7 +13,7 @@ from typing import Any
 
 import distributed
 
-from lotlearn.running.sweeps.job import CRASHED, Job, Outcome
+from lotlearn.running.sweeps.job import CRASHED, Job, Outcome, current_build
 from lotlearn.running.sweeps.kernel import Kernel
 
 _CONNECT_SECONDS = 10
@@ -40,6 +40,7 @@ def run_on_cluster(jobs: Iterator[Job], address: str) -> Generator[Outcome, None
     running: dict[distributed.Future, Job] = {}
     threads, next_census = None, 0.0
     with _connect(address) as client:
+        _check_installed(client)
         try:
             while True:
                 if client.status != "running":
@@ -64,6 +65,21 @@ def run_on_cluster(jobs: Iterator[Job], address: str) -> Generator[Outcome, None
                     client.run(_close_idle_kernels, sweep, on_error="ignore")
 
 
+def _check_installed(client: distributed.Client) -> None:
+    """dask itself would only report a task that it cannot unpack, or a worker that died of it."""
+    try:
+        client.run_on_scheduler(current_build)
+        answers = client.run(current_build, on_error="return")
+    except Exception as error:  # dask passes on some remote errors as a bare Exception
+        answers = {"the scheduler": error}
+    for place, answer in answers.items():
+        if isinstance(answer, Exception) and not isinstance(answer, OSError):
+            raise ValueError(
+                f"{place} cannot run lotlearn ({answer}): install the same lotlearn beside the "
+                "scheduler and every worker"
+            )
+
+
 def _count_threads(client: distributed.Client, before: int | None) -> int:
     threads = sum(client.nthreads().values())
     if not threads and before != 0:
@@ -79,11 +95,6 @@ def _collect(future: distributed.Future, job: Job, address: str) -> Outcome:
         return Outcome(job.key, notebook, CRASHED, "every worker that took this case died")
     except CancelledError as error:
         raise _connection_lost(address) from error
-    except ImportError as error:
-        raise ValueError(
-            f"the cluster cannot run lotlearn ({error}): install the same lotlearn beside the "
-            "scheduler and every worker"
-        ) from error
 
 
 def _connection_lost(address: str) -> ConnectionError:

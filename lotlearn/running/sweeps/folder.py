@@ -10,8 +10,9 @@ import itertools
 import json
 import os
 import re
+import time
 from collections.abc import Container, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -200,6 +201,18 @@ def _replacing(folder: Path, name: str, encoding: str = "utf-8") -> Iterator[IO[
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(folder / name)
+        _move(draft, folder / name)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _move(draft: Path, target: Path) -> None:
+    """Windows will not replace a file that a reader or a virus scanner has open."""
+    for pause in (0, 0.1, 0.5, 2):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+    raise PermissionError(
+        f"{target} cannot be replaced: close it if a spreadsheet has it open, then run again"
+    )

@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ import pandas as pd
 
 from lotlearn import _bundle
 from lotlearn import _checks as checks
-from lotlearn.reading import files, plants
+from lotlearn.reading import files, yaml_text
 from lotlearn.running.parameters import Parameter, coerce, refuse_unknown
 from lotlearn.running.results import plain
 from lotlearn.running.sweeps.template import Template, load_template
@@ -44,7 +45,7 @@ class Grid:
 
 
 def load_grid(source: GridSource) -> Grid:
-    """The grid in a YAML or JSON file, or in a mapping of the same shape."""
+    """The grid in a YAML file, or in a mapping of the same shape."""
     if isinstance(source, Mapping):
         return _checked(source, Path.cwd())
     if not isinstance(source, str | os.PathLike):
@@ -59,7 +60,7 @@ def load_grid(source: GridSource) -> Grid:
 
 def _read(path: Path) -> Any:
     with files.naming(path):
-        return plants._yaml(files.decode(files.read_bytes(path), None))
+        return yaml_text.load(files.decode(files.read_bytes(path), None))
 
 
 def _checked(content: Any, folder: Path) -> Grid:
@@ -152,7 +153,8 @@ def _values(section: str, values: Any, declared: Mapping[str, Parameter]) -> dic
 
 def _axis_values(parameter: Parameter, values: Sequence[Any]) -> list[Any]:
     name = parameter.name
-    if parameter.kind.startswith("list") and any(map(pd.api.types.is_number, values)):
+    numbers = (pd.api.types.is_number(_typed(parameter, value)) for value in values)
+    if parameter.kind.startswith("list") and any(numbers):
         raise ValueError(
             f"grid: {name}={checks.shown(values)}: each value of {name} is itself a list; "
             "write a list of lists, or move it under 'fixed'"
@@ -161,7 +163,7 @@ def _axis_values(parameter: Parameter, values: Sequence[Any]) -> list[Any]:
 
 
 def _value(parameter: Parameter, value: Any) -> Any:
-    value = coerce(parameter, os.fspath(value) if isinstance(value, os.PathLike) else value)
+    value = coerce(parameter, _typed(parameter, value))
     if isinstance(value, float):
         checks.number(parameter.name, value)
     try:
@@ -170,3 +172,22 @@ def _value(parameter: Parameter, value: Any) -> Any:
         raise ValueError(
             f"{parameter.name}={checks.shown(value)}: must be a number, text or a list of them"
         ) from None
+
+
+def _typed(parameter: Parameter, value: Any) -> Any:
+    """Unquoted YAML as the parameter would have it: 1.10 is a number, unless it names a column."""
+    if isinstance(value, list):
+        return [_typed(parameter, item) for item in value]
+    if isinstance(value, dict):
+        return {key: _typed(parameter, item) for key, item in value.items()}
+    if not isinstance(value, yaml_text.Plain):
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+    typed = yaml_text.typed(value)
+    if parameter.kind == "str":
+        return None if typed is None else str(value)
+    if re.fullmatch(r"0\d+(\.\d*)?", value):
+        raise ValueError(
+            f"{parameter.name} has the value {value}: write numbers without leading zeros or "
+            "thousands separators"
+        )
+    return {"true": True, "false": False}.get(value.lower(), typed)

@@ -181,8 +181,16 @@ def _execute(process: KernelProcess, job: Job) -> Outcome:
             error += " (a case runs in a folder of its own: pass files as *_file parameters)"
     except (DeadKernelError, CellTimeoutError):
         status, error = CRASHED, "the kernel died; it may have run out of memory"
+    except Exception as failure:
+        if not executed:
+            raise
+        # Such as an output that no notebook can hold. The connection is in an unknown state.
+        status, error = FAILED, f"{type(failure).__name__}: {failure}"[:_LONGEST_ERROR]
+        process.kill()
     finally:
         clock.cancel()
+        if clock.is_alive():
+            clock.join()
     if out_of_time.is_set():
         status, error = TIMEOUT, f"stopped after {job.timeout:g} s"
     executed[0].metadata.papermill.input_path = None  # else a second copy of the notebook

@@ -1,5 +1,6 @@
-"""Compile the models' numba code, or load it from its cache, by solving a toy problem."""
+"""Compile the models' numba code, or load it from its cache, by solving a small problem."""
 
+import contextlib
 import importlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -7,17 +8,17 @@ from pathlib import Path
 from filelock import FileLock
 from jupyter_core.paths import jupyter_runtime_dir
 
-from lotlearn import LearningCurve
+from lotlearn import LearningCurve, NoPlanFoundError
 
 
 def warm_up(models: Iterable[str]) -> None:
     """One kernel at a time: first compilations can collide in the cache that they all share."""
     for model in models:
         importlib.import_module(f"lotlearn.{model}")
-        if model in _TOY_SOLVES:
+        if model in _SMALL_SOLVES:
             importlib.import_module("numba")  # slow, and safe to do side by side
             with FileLock(Path(jupyter_runtime_dir(), "lotlearn-numba.lock")):
-                _TOY_SOLVES[model]()
+                _SMALL_SOLVES[model]()
 
 
 def _dynamic() -> None:
@@ -29,4 +30,14 @@ def _dynamic() -> None:
     dynamic.solve_by_runs(problem)
 
 
-_TOY_SOLVES: dict[str, Callable[[], None]] = {"dynamic": _dynamic}
+def _plsp() -> None:
+    from lotlearn import example_file, plsp, read_plant
+
+    # A toy would be proven optimal before the exact method's own code was reached.
+    problem = read_plant(example_file("paper.json"))
+    for method in ("genetic", "mip"):
+        with contextlib.suppress(NoPlanFoundError):
+            plsp.solve(problem, method, time_limit=0.1, progress=False)
+
+
+_SMALL_SOLVES: dict[str, Callable[[], None]] = {"dynamic": _dynamic, "plsp": _plsp}

@@ -42,6 +42,20 @@ def cluster(tmp_path_factory):
         yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
 
 
+def test_a_worker_without_lotlearn_is_named(study):
+    private = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=1,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        **private,
+    ) as ours:
+        with distributed.Client(ours, set_as_default=False) as client:
+            client.run(exec, "import sys; sys.modules['lotlearn'] = None", {})
+        with pytest.raises(ValueError, match=r"tcp://127\.0\.0\.1:\d+ cannot run lotlearn"):
+            sweep(study.grid(), study.out, scheduler=ours.scheduler_address, progress=False)
+
+
 def test_a_sweep_survives_a_killed_worker(study, cluster):
     data = study.folder / "a.txt"
     data.write_text("sent along", encoding="utf-8")

@@ -47,3 +47,20 @@ print(*{{"papermill", "nbformat", "distributed", "matplotlib", "numba"}} & set(s
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
     assert run.stdout.split() == []
+
+
+def test_warming_up_leaves_nothing_to_compile():
+    code = """
+import importlib, pkgutil, lotlearn
+from lotlearn.running.sweeps.warm_up import warm_up
+models = ["classic", "discounted", "dynamic", "plsp", "staged"]
+warm_up(models)
+for found in pkgutil.walk_packages(lotlearn.__path__, "lotlearn."):
+    if found.name.split(".")[1] in models:
+        for name, value in vars(importlib.import_module(found.name)).items():
+            is_cached_kernel = getattr(getattr(value, "stats", None), "cache_path", None)
+            if is_cached_kernel and not name.startswith("_") and not value.signatures:
+                print(found.name, name)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    assert run.stdout.splitlines() == []

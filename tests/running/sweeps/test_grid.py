@@ -67,10 +67,15 @@ def test_cases_may_be_a_data_frame(study):
     assert table["size"].tolist() == [3, 4]
 
 
-def test_yaml_numbers_mean_what_they_say(study):
+def test_yaml_values_mean_what_they_say(study):
     path = study.folder / "grid.yaml"
-    path.write_text("notebook: tiny.ipynb\ngrid: {size: [1e-3, 010]}", encoding="utf-8-sig")
-    assert sweep(path, dry_run=True)["size"].tolist() == [0.001, 10]
+    write_notebook(study.notebook, parameters="size: float = 1\nlabel: str = 'a'\nfree = None")
+    text = "cases: [{size: 1e-3, label: 1.10, free: false}, {label: NO, free: [2, {a: ~}]}]"
+    path.write_text(f"notebook: tiny.ipynb\n{text}", encoding="utf-8-sig")
+    assert sweep(path, dry_run=True)[["size", "label", "free"]].to_numpy().tolist() == [
+        [0.001, "1.10", False],
+        [1, "NO", [2, {"a": None}]],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -113,6 +118,8 @@ def test_a_bad_grid_is_refused_before_anything_is_written(study, sections, messa
         "",
         "- a list",
         "notebook: [",
+        "notebook: tiny.ipynb\ngrid: {size: [500, 1,000]}",
+        "notebook: tiny.ipynb\ngrid: {demand: [6, 9]}",
         "notebook: tiny.ipynb\ngrid:\n  size: [1]\n  size: [2]",
         "notebook: tiny.ipynb\nfixed: {demand: &again [*again]}",
     ],

@@ -163,10 +163,13 @@ def test_odd_notebooks(study):
         notebook.record(case, cost=1, status="mine")
     if size == 3:
         open("un" + "declared.csv")
+    if size == 0:
+        display({"text/plain": 5}, raw=True)
     """
     write_notebook(study.notebook, body, parameters="size = 1\ncomputed = 2 * 3")
-    table = run(study.grid(grid={"size": [1, 2, 3]}), study.out)
-    assert table["status"].tolist() == ["ok", "failed", "failed"]
+    table = run(study.grid(grid={"size": [1, 2, 3, 0]}), study.out)
+    assert table["status"].tolist() == ["ok", "failed", "failed", "failed"]
+    assert "ValidationError" in table["error"][3]
     assert table.loc[0, ["computed", "result_status"]].tolist() == [6, "mine"]
     assert "must call notebook.record" in table["error"][1]
     assert "*_file parameters" in table["error"][2]
