@@ -1,11 +1,13 @@
 """How results show themselves: a few lines of summary above a rounded table."""
 
+from collections.abc import Sequence
 from html import escape
 from typing import Protocol
 
 import pandas as pd
 
 MAX_ROWS = 20
+_MOST_LISTED = 12
 
 
 class Displayable(Protocol):
@@ -16,6 +18,16 @@ class Displayable(Protocol):
 def amount(value: float, decimals: int = 2) -> str:
     """A number with thousands separators, never as "-0.00"."""
     return f"{value:z,.{decimals}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(values: Sequence[object]) -> str:
+    """The first dozen values, and how many more there are."""
+    more = f" and {len(values) - _MOST_LISTED:,} more" if len(values) > _MOST_LISTED else ""
+    return ", ".join(map(str, values[:_MOST_LISTED])) + more
 
 
 def as_text(result: Displayable) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn._display import amount, as_html, as_text
+from lotlearn._display import amount, as_html, as_text, counted, listed
 from lotlearn.dynamic.problem import (
     INSTANT,
     MAX_PERIODS,
@@ -18,8 +18,6 @@ from lotlearn.dynamic.problem import (
     unit_curve,
 )
 from lotlearn.errors import InfeasibleError
-
-_MOST_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -81,8 +79,8 @@ class Plan:
     def summary(self) -> str:
         if not self.schedule:
             return "Cost 0.00: there is no demand, so nothing is made."
-        count = f"{self.runs} run{'s' if self.runs > 1 else ''}"
-        lines = [f"Cost {amount(self.cost)} in {count}, with lots {_listed(self.lot_sizes)}."]
+        count = counted(self.runs, "run")
+        lines = [f"Cost {amount(self.cost)} in {count}, with lots {listed(self.lot_sizes)}."]
         if self.optimal_among:
             lines.append(f"Optimal among {self.optimal_among}.")
         if self.problem.units != self.problem.demand:
@@ -93,18 +91,13 @@ class Plan:
         if peaks := self.problem.peak_periods:
             lines.append(
                 "The paper's assumption that a period's demand can be made inside it does not hold "
-                f"in period{'s' if len(peaks) > 1 else ''} {_listed(peaks)}. "
+                f"in period{'s' if len(peaks) > 1 else ''} {listed(peaks)}. "
                 "Each run starts as late as all its due dates allow."
             )
         return "\n".join(lines)
 
     __repr__ = as_text
     _repr_html_ = as_html
-
-
-def _listed(values: Sequence[int]) -> str:
-    more = f" and {len(values) - _MOST_LISTED} more" if len(values) > _MOST_LISTED else ""
-    return ", ".join(map(str, values[:_MOST_LISTED])) + more
 
 
 def evaluate(problem: Problem, lot_sizes: Sequence[float]) -> Plan:

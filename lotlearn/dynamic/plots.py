@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotlearn import style
-from lotlearn._display import amount
+from lotlearn._charts import cost_by_count
+from lotlearn._display import amount, counted
 from lotlearn.dynamic.plan import Plan, Run
 from lotlearn.dynamic.problem import making_times
 
@@ -52,25 +53,14 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
         ax.set_ylim(0, max(1, stock.max()) * 1.18)
         ax.locator_params(integer=True)
         ax.set(xlabel="time (periods; demand leaves at the end of each)", ylabel="stock (units)")
-        runs = f"{plan.runs} run{'' if plan.runs == 1 else 's'}"
-        ax.set_title(f"{runs}, cost {amount(plan.cost)}")
+        ax.set_title(f"{counted(plan.runs, 'run')}, cost {amount(plan.cost)}")
         ax.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1)
     return ax
 
 
 def plot_cost_by_runs(plans: Mapping[int, Plan], ax: Axes | None = None) -> Axes:
     """The least cost for each number of runs, from the result of `solve_by_runs`."""
-    if not plans:
-        raise ValueError("plans is empty: give the result of solve_by_runs for some demand")
-    best = min(plans.values(), key=lambda plan: plan.cost)
-    with style.axes(ax) as ax:
-        ax.plot(list(plans), [plan.cost for plan in plans.values()], marker="o", color=style.BLUE)
-        label = f"cheapest: {amount(best.cost)}"
-        ax.plot(best.runs, best.cost, "*", markersize=20, color=style.RED, label=label)
-        ax.locator_params(axis="x", integer=True)
-        ax.set(xlabel="number of production runs", ylabel="least total cost (money)")
-        ax.legend()
-    return ax
+    return cost_by_count(plans, "runs", ax)
 
 
 def completions(plan: Plan, run: Run, made_before: int) -> Path:

@@ -12,13 +12,13 @@ from typing import Any
 import nbformat
 
 from lotlearn import _bundle
-from lotlearn._display import amount
+from lotlearn._display import amount, listed
 from lotlearn.replication import Ledger
 from lotlearn.running import results
 from lotlearn.running.execute import NotebookError, execute
 from lotlearn.running.report.pages import Outcome, index_page, notebook_page
 
-_LONGEST_LIST_SHOWN = 12
+_MOST_FAULTS_SHOWN = 12
 
 
 def replicate(notebooks: Sequence[str], out: Path, refresh: bool = False) -> bool:
@@ -141,14 +141,13 @@ def _print(outcome: Outcome, seconds: float) -> None:
             lines.append("; ".join(f"{name} {_brief(value)}" for name, value in record["results"]))
     if outcome.ledger:
         lines.append(outcome.ledger.summary())
-    lines += [f"FAULT: {fault}" for fault in outcome.faults[:_LONGEST_LIST_SHOWN]]
-    if len(outcome.faults) > _LONGEST_LIST_SHOWN:
-        lines.append(f"and {len(outcome.faults) - _LONGEST_LIST_SHOWN} more faults")
+    lines += [f"FAULT: {fault}" for fault in outcome.faults[:_MOST_FAULTS_SHOWN]]
+    if len(outcome.faults) > _MOST_FAULTS_SHOWN:
+        lines.append(f"and {len(outcome.faults) - _MOST_FAULTS_SHOWN} more faults")
     print("\n".join(f"      {line}" for line in lines), flush=True)
 
 
 def _brief(value: Any) -> str:
     if isinstance(value, list):
-        more = ", ..." if len(value) > _LONGEST_LIST_SHOWN else ""
-        return ", ".join(map(_brief, value[:_LONGEST_LIST_SHOWN])) + more
+        return listed([_brief(item) for item in value])
     return amount(value) if isinstance(value, float) else str(value)

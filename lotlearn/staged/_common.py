@@ -1,6 +1,6 @@
 """What the four chapters share: checks on sizes, and how ties and round-off are settled."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,6 @@ from lotlearn.errors import InfeasibleError
 
 # Costs this close are a tie. The first one found wins it, on every processor.
 ROUND_OFF = 1e-12
-
-_MOST_LISTED = 12
 
 
 def first_minimum(costs: ArrayLike) -> int:
@@ -56,15 +54,6 @@ def refuse_overflow(**dearest: float) -> None:
     for name, cost in dearest.items():
         if not cost < 1e300:
             raise ValueError(f"{name} makes costs too large to compute; use a larger unit of money")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
-def listed(values: Sequence[int]) -> str:
-    more = f" and {len(values) - _MOST_LISTED:,} more" if len(values) > _MOST_LISTED else ""
-    return ", ".join(map(str, values[:_MOST_LISTED])) + more
 
 
 def with_proof(summary: str, optimal_among: str | None) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lotlearn._display import amount, as_html, as_text
-from lotlearn.staged._common import checked_sizes, counted, listed, with_proof
+from lotlearn._display import amount, as_html, as_text, counted, listed
+from lotlearn.staged._common import checked_sizes, with_proof
 from lotlearn.staged._labor import cumulative_labor
 from lotlearn.staged.problem import Problem, checked_problem, holding, loss
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from lotlearn import _checks as checks
 from lotlearn import style
-from lotlearn._display import amount
-from lotlearn.staged._common import counted, first_minimum
+from lotlearn._charts import cost_by_count
+from lotlearn._display import amount, counted
 from lotlearn.staged._labor import Curve
 from lotlearn.staged.plan import Plan
 
@@ -31,18 +31,7 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
 
 def plot_cost_by_stages(plans: Mapping[int, Plan], ax: Axes | None = None) -> Axes:
     """The least cost for each number of stages, from the result of `solve_by_stages`."""
-    if not isinstance(plans, Mapping) or not plans:
-        raise ValueError(f"plans={checks.shown(plans)}: give the result of solve_by_stages")
-    stages, costs = list(plans), [plan.cost for plan in plans.values()]
-    best = first_minimum(costs)
-    with style.axes(ax) as ax:
-        ax.plot(stages, costs, marker="o" if len(plans) <= 40 else "", color=style.BLUE)
-        label = f"cheapest: {amount(costs[best])}"
-        ax.plot(stages[best], costs[best], "*", markersize=20, color=style.RED, label=label)
-        ax.locator_params(axis="x", integer=True)
-        ax.set(xlabel="number of stages", ylabel="least total cost (money)")
-        ax.legend()
-    return ax
+    return cost_by_count(plans, "stages", ax)
 
 
 def draw_lots(

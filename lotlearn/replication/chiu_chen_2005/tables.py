@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from pathlib import Path
 
 import pandas as pd
 
 from lotlearn import LearningCurve, dynamic
 from lotlearn import _checks as checks
+from lotlearn.replication._printed import read_table
 
 EXAMPLE = dynamic.Problem(
     demand=[6, 9, 11, 5, 3, 15],
@@ -131,6 +131,5 @@ def printed() -> pd.DataFrame:
 
 
 def read_printed(name: str) -> pd.DataFrame:
-    """A data file as text, which keeps the printed digits. "all" marks an average."""
-    path = Path(__file__).parent / "printed" / f"{name}.csv"
-    return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8")
+    """In these files, "all" marks an average."""
+    return read_table("chiu_chen_2005", name)

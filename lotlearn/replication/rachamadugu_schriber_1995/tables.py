@@ -2,13 +2,13 @@
 
 from functools import cache
 from itertools import product
-from pathlib import Path
 
 import pandas as pd
 
 from lotlearn import LearningCurve, discounted
 from lotlearn import _checks as checks
 from lotlearn.fitting import CurveFit, fit_curve
+from lotlearn.replication._printed import read_table
 
 EXAMPLE = discounted.Problem(2000, 10, 1.95, 0.2, LearningCurve(310, 0.8, floor=81.26))
 LOW_FLOOR = discounted.Problem(2000, 10, 1.95, 0.2, LearningCurve(310, 0.8, floor=31))
@@ -27,9 +27,7 @@ _FIRST_SETUP_COST, _UNIT_PRICE, _NONCAPITAL_SHARE, _WEEKS_A_YEAR = 310, 10, 0.25
 
 
 def read_printed(name: str) -> pd.DataFrame:
-    """A data file, as text, so that each number keeps its printed digits."""
-    path = Path(__file__).parent / "printed" / f"{name}.csv"
-    return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8")
+    return read_table("rachamadugu_schriber_1995", name)
 
 
 def table_1() -> pd.DataFrame:

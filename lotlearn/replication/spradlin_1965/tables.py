@@ -4,15 +4,14 @@ That table differs from `staged.solve` in two ways. It starts from any unit X, o
 and it lets a lot be empty, which still costs a setup and a break.
 """
 
-import csv
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import pandas as pd
 
 from lotlearn import LearningCurve, staged
 from lotlearn import _checks as checks
+from lotlearn.replication._printed import read_table
 from lotlearn.replication.spradlin_1965.program import Card
 from lotlearn.staged._common import first_minimum
 from lotlearn.staged._labor import cumulative_labor
@@ -48,9 +47,7 @@ class Policy:
 
 
 def read(name: str) -> list[dict[str, str]]:
-    """The rows of a file of printed values. A blank is a cell that our copy has lost."""
-    with (Path(__file__).parent / "printed" / f"{name}.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+    return list(read_table("spradlin_1965", name).to_dict("records"))
 
 
 def policy(

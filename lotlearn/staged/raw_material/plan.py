@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn._display import amount, as_html, as_text
+from lotlearn._display import amount, as_html, as_text, counted, listed
 from lotlearn.errors import InfeasibleError
 from lotlearn.staged import plan as constant_demand
-from lotlearn.staged._common import checked_sizes, counted, listed, with_proof
+from lotlearn.staged._common import checked_sizes, with_proof
 from lotlearn.staged.raw_material.problem import Problem, checked_problem
 
 

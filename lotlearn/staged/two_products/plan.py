@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn._display import amount, as_html, as_text
+from lotlearn._display import amount, as_html, as_text, counted, listed
 from lotlearn.errors import InfeasibleError
 from lotlearn.staged import plan as constant_demand
-from lotlearn.staged._common import checked_sizes, counted, first_minimum, listed, with_proof
+from lotlearn.staged._common import checked_sizes, first_minimum, with_proof
 from lotlearn.staged.two_products.problem import (
     Problem,
     checked_problem,

@@ -8,8 +8,7 @@ import numpy as np
 
 from lotlearn import _checks as checks
 from lotlearn import style
-from lotlearn._display import amount
-from lotlearn.staged._common import counted
+from lotlearn._display import amount, counted
 from lotlearn.staged.two_products.plan import Plan
 
 if TYPE_CHECKING:
