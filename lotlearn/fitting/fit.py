@@ -84,6 +84,11 @@ class CurveFit:
                 )
         return found
 
+    def curve_per(self, time_per_period: float) -> LearningCurve:
+        """The curve in periods, for `dynamic.Problem`, given a period in the log's unit."""
+        length = checks.number("time_per_period", time_per_period, above=0)
+        return LearningCurve(self.curve.first / length, self.curve.rate, self.curve.floor / length)
+
     def summary(self) -> str:
         curve = self.curve
         floor = f", down to {_figures(curve.floor)}" if curve.floor else ""
@@ -241,10 +246,15 @@ def _output_before(n: Floats, breaks: Iterable[float] | None) -> Floats:
     """For each repetition, the output at the last break before it."""
     if breaks is None or (hasattr(breaks, "__len__") and not np.size(np.asarray(breaks, object))):
         return np.zeros(len(n))
-    points = np.unique(
-        [0, *checks.numbers("breaks", breaks, at_least=0, max_length=MAX_OBSERVATIONS)]
-    )
+    given = checks.numbers("breaks", breaks, at_least=0, max_length=MAX_OBSERVATIONS)
+    points = np.unique([0, *given])
     earlier = points[np.searchsorted(points, n) - 1]
+    # A column of flags or run numbers would pass for early breaks, and give a wrong answer.
+    if len(set(given)) < len(given) == len(n) and sorted(given) != sorted(earlier):
+        raise ValueError(
+            f"breaks={checks.shown(given)}: looks like marks or run numbers; give the cumulative "
+            "output at each break, such as [20, 45], or the last_break column of read_timings"
+        )
     if len(points) > 1 and not earlier.any():
         raise ValueError(
             f"breaks={checks.shown(points[1:])}: no time was logged after a break; give the "

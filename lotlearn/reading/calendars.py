@@ -82,7 +82,7 @@ def _dates(parts: list[str], minutes: int) -> dict[str, Stamp]:
     found = {}
     for order in ("ymd", "dmy", "mdy"):
         year, month, day = (parts[order.index(field)] for field in "ymd")
-        if order == "ymd" and len(year) != 4:
+        if len(day) > 2 or (order == "ymd" and len(year) != 4):
             continue
         try:
             date = datetime.datetime(_year(year), words.MONTHS.get(month) or int(month), int(day))

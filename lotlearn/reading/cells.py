@@ -67,6 +67,7 @@ def is_clock(cell: Cell) -> bool:
     )
 
 
+@lru_cache(maxsize=1 << 16)
 def is_amount(cell: Cell) -> bool:
     return cell is not None and (is_number(cell) or is_clock(cell))
 

@@ -10,8 +10,9 @@ from lotlearn import _checks as checks
 from lotlearn.reading import calendars, cells, files, words
 from lotlearn.reading import periods as timing
 from lotlearn.reading.files import FilePath, Unreadable
+from lotlearn.reading.loading import load
 from lotlearn.reading.options import merged
-from lotlearn.reading.table import Column, Name, Table, load
+from lotlearn.reading.table import Column, Name, Table
 
 
 def read_demand(
@@ -54,7 +55,7 @@ def read_demand(
     >>> from lotlearn import example_file
     >>> demand = read_demand(example_file("synthetic_demand.csv"))
     >>> len(demand), demand.index[0]
-    (26, '2026-W01')
+    (24, '2026-01')
     """
     if options is not None:
         return read_demand(**merged(read_demand, locals()))

@@ -157,9 +157,11 @@ def _as_dates(table: Table, column: Column) -> Column:
 
 def _years(table: Table, column: Column) -> list[int] | None:
     """The year of each record, if its label lacks one and another column gives it."""
+    given = _beside(table, column, "year")
+    if not given:
+        return None
     stamps = [next(iter(calendars.meanings(cell).values()), None) for cell in column.cells]
     numbers = [s.number for s in stamps if s and s.year is None and s.moment is None]
-    given = _beside(table, column, "year") or []
     years = [year for year in map(cells.whole, given) if year is not None]
     if not len(years) == len(numbers) == len(stamps):
         return None

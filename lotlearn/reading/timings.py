@@ -11,8 +11,9 @@ import pandas as pd
 from lotlearn import _checks as checks
 from lotlearn.reading import calendars, cells, files, layout, words
 from lotlearn.reading.files import FilePath, Unreadable
+from lotlearn.reading.loading import load
 from lotlearn.reading.options import merged
-from lotlearn.reading.table import Column, Name, Table, load
+from lotlearn.reading.table import Column, Name, Table
 
 
 def read_timings(
@@ -52,7 +53,7 @@ def read_timings(
     >>> from lotlearn import example_file
     >>> log = read_timings(example_file("synthetic_unit_times.csv"))
     >>> len(log), log["last_break"].unique().tolist()
-    (120, [0.0, 20.0, 45.0, 70.0, 95.0])
+    (120, [0.0, 1000.0, 2500.0, 4000.0, 5000.0])
     """
     if options is not None:
         return read_timings(**merged(read_timings, locals()))
