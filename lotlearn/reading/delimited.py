@@ -41,6 +41,8 @@ def split(text: str, delimiter: str | None, decimal: str | None) -> tuple[Grid, 
     """The cells, and the delimiter that parts them."""
     if re.match(r"\s*<(?:!doctype|html|table|\?xml)", text, re.IGNORECASE):
         raise Unreadable("this is a web page or XML; open it and save it as CSV or .xlsx")
+    if listed := re.fullmatch(r"\s*\[([^\[\]\n]*)\]\s*", text):
+        text, delimiter = listed[1], delimiter or ","
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     delimiter = delimiter or _delimiter(text, decimal)

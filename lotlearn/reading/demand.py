@@ -126,19 +126,9 @@ def _records(table: Table, demand: Column, labels: Column | None, is_spanned: bo
         _refuse_year_on_top(table, demand)
     if is_spanned or (labels and calendars.meanings(labels.cells[last])):
         return records
-    *earlier, final = table.numbers(demand)[: last + 1]
-    parts = [value for value in earlier if value]
-    if final is None or len(parts) < 2 or not math.isclose(math.fsum(parts), final, rel_tol=1e-9):
-        return records
-    if labels and labels.cells[last] is None:
+    if labels and labels.cells[last] is None and table.ends_in_sum(demand, parts=2):
         return records[:-1]
-    if len(parts) >= 4:
-        first, before = table.lines[0], max(i for i in table.filled_records() if i < last)
-        raise Unreadable(
-            f"{table.place(demand, last)}: {final:.15g} is the sum of the rest, so it may be a "
-            f"total; pass span={(first, table.lines[before])} to leave it out, or "
-            f"span={(first, table.lines[last])} to keep it"
-        )
+    table.refuse_bare_total(demand)
     return records
 
 

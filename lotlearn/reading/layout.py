@@ -1,4 +1,4 @@
-"""Where the data lie in a grid: under which heading, above which footer, and which way round."""
+"""Where the data lie in a grid: under which heading, and above which totals and notes."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ from lotlearn.reading import calendars, cells, words
 from lotlearn.reading.cells import Cell, Grid
 from lotlearn.reading.files import Unreadable
 
-_LONGEST_PREAMBLE = 40
+LONGEST_PREAMBLE = 40
 
 Row = Sequence[Cell]
 
@@ -41,61 +41,6 @@ def mostly_labels(row: Row) -> bool:
     return 2 * sum(map(calendars.is_label, sample)) > len(sample)
 
 
-def runs_across(grid: Grid, wanted: str) -> bool:
-    """Whether the periods run along a row. `wanted` is the key of the heading asked for."""
-    numeric = [row for row in grid if has_amount(row)]
-    amounts = max((sum(map(cells.is_amount, row)) for row in numeric[:100]), default=0)
-    if amounts < 2:
-        return False
-    top = _period_row(grid)
-    below = grid[top + 1 :] if top is not None else grid
-    columns = list(zip(*filter(has_amount, below), strict=True))
-    series = [row for row in numeric[:100] if sum(map(cells.is_amount, row)) > 1]
-    if wanted and any(cells.key(filled(row)[0]) == wanted for row in series):
-        return True
-    if any(len(column) > 1 and mostly_labels(column) for column in columns):
-        return False
-    if top is not None:
-        return bool(columns) and not (len(columns[0]) > 2 and counts_up(columns[0]))
-    if len(numeric) > 1:
-        return False
-    above = [row for row in grid[: grid.index(numeric[0])] if len(filled(row)) >= amounts]
-    return not above or (
-        amounts > 2
-        and says(words.PERIOD_HEADING, above[-1][0])
-        and not cells.is_amount(numeric[0][0])
-        and not calendars.is_label(numeric[0][0])
-    )
-
-
-def _period_row(grid: Grid) -> int | None:
-    """The row that holds the labels of periods that run across."""
-    for index, row in enumerate(grid[:_LONGEST_PREAMBLE]):
-        found = filled(row)
-        if len(found) < 2 or not any(map(has_amount, grid[index + 1 : index + 4])):
-            continue
-        labels = sum(map(calendars.is_label, found))
-        amounts = [cell for cell in found if cells.is_amount(cell)]
-        if labels > 1 and 2 * labels >= len(found) and not amounts:
-            return index
-        if len(amounts) > 1:
-            named = says(words.PERIOD_HEADING, found[0])
-            plain_count = len(amounts) > 2 and counts_up(amounts)
-            return index if named or (plain_count and not calendars.is_label(found[0])) else None
-    return None
-
-
-def transposed(grid: Grid) -> tuple[Grid, list[int]]:
-    """The grid turned, without titles and notes, and the file's row for each new column."""
-    top = _period_row(grid)
-    numeric = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
-    if top is None and numeric:
-        width = sum(map(cells.is_amount, grid[numeric[0]]))
-        top = next((i for i in reversed(range(numeric[0])) if len(filled(grid[i])) >= width), None)
-    kept = ([] if top is None else [top]) + numeric
-    return [list(row) for row in zip(*(grid[i] for i in kept), strict=True)], [i + 1 for i in kept]
-
-
 class Layout:
     """Finds the heading row and the data rows of a grid whose records run down."""
 
@@ -110,10 +55,11 @@ class Layout:
         columns = list(enumerate(zip(*sample, strict=True)))
         self.amount_columns = [i for i, column in columns if has_amount(column)]
         self.label_columns = [i for i, column in columns if mostly_labels(column)]
-        self.has_labels = bool(self.label_columns) or (
-            self.width > 1
-            and any(map(counts_up, zip(*(grid[i] for i in self.numeric[:200]), strict=True)))
-        )
+        top = zip(*(grid[index] for index in self.numeric[:200]), strict=True)
+        self.key_columns = [
+            i for i, c in enumerate(top) if i in self.label_columns or _steps_by_one(c)
+        ]
+        self.has_labels = self.width > 1 and bool(self.key_columns)
 
     def find(self, span: tuple[int, int] | None) -> tuple[int | None, list[int]]:
         """The index of the heading, if any, and those of the data, blank rows included."""
@@ -191,7 +137,7 @@ class Layout:
     def _first_numeric(self) -> int:
         """The first row with numbers, after export details such as "Plant, 12"."""
         first = self.numeric[0]
-        for index in range(first, min(self.numeric[-1], _LONGEST_PREAMBLE)):
+        for index in range(first, min(self.numeric[-1], LONGEST_PREAMBLE)):
             row = self.grid[index]
             if has_amount(row):
                 found = filled(row)
@@ -204,11 +150,7 @@ class Layout:
                 len(filled(row)) >= self.width
                 and self._may_head(index)
                 and self._is_known_heading(row)
-                and (
-                    self.label_columns
-                    or not filled(self.grid[index - 1])
-                    or all(map(_is_bare, row))
-                )
+                and (self.label_columns or not filled(self.grid[index - 1]) or _is_bare(row))
             ):
                 return next(i for i in self.numeric if i > index)
         return first
@@ -224,21 +166,28 @@ class Layout:
             return None, first
         heading = above.pop()
         row = self.grid[heading]
-        if above and len(filled(upper := self.grid[above[-1]])) >= len(filled(row)):
-            values = filled([row[i] for i in self.amount_columns])
-            is_wanted = self.wanted in map(cells.key, filled(row))
-            if above[-1] == heading - 1 and self._covers_amounts(upper) and not is_wanted:
-                if self._is_units(row) and not any(
-                    says(words.PERIOD_HEADING, cell) for cell in row
-                ):
-                    return above[-1], first
-                if not (values and self._is_known_heading(row)):
-                    raise Unreadable(
-                        f"{self.noun} {heading + 1} ({_quoted(row)}) may be a heading or a record "
-                        f"without a number; pass span={(first + 1, last + 1)} to start below it, "
-                        "or correct it"
-                    )
-        if len(filled(row)) == 1 and (self.width > 1 or says(words.NOTE, filled(row)[0])):
+        upper = self.grid[heading - 1] if heading else []
+        if len(filled(upper)) >= len(filled(row)) and self._covers_amounts(upper):
+            if self.wanted in map(cells.key, filled(row)):
+                is_doubtful = False
+            elif self._is_units(row) and not any(says(words.PERIOD_HEADING, c) for c in row):
+                return heading - 1, first
+            else:
+                is_known = self._covers_amounts(row) and self._is_known_heading(row)
+                is_doubtful = not is_known or (_is_bare(upper) and not _is_bare(row))
+        else:
+            # One word straight above free-text labels may be the first of them.
+            is_word = not self._covers_amounts(row) and " " not in cells.key(filled(row)[0])
+            is_doubtful = (
+                is_word and heading == first - 1 and self.width == 2 > len(self.amount_columns)
+            )
+            is_doubtful = is_doubtful and not self.has_labels and not self._is_known_heading(row)
+        if is_doubtful:
+            raise Unreadable(
+                f"{self.noun} {heading + 1} ({_quoted(row)}) may be a heading or a record without "
+                f"a number; pass span={(first + 1, last + 1)} to start below it, or correct it"
+            )
+        if len(filled(row)) == 1 and (self.width > 1 or says(words.PROSE, filled(row)[0])):
             is_title = len(self.amount_columns) > 1 or not self._covers_amounts(row)
             return (None if is_title else heading), first
         return heading, heading + 1
@@ -249,7 +198,9 @@ class Layout:
             row = self.grid[index]
             if not filled(row) or says(words.TOTAL_PHRASE, filled(row)[0]):
                 continue
-            is_note = any(says(words.NOTE, cell) for cell in filled(row)[:1])
+            # Where labels are free text, a few words may be one of them.
+            has_free_labels = self.width > len(self.amount_columns) and not self.has_labels
+            is_note = says(words.NOTE if has_free_labels else words.PROSE, filled(row)[0])
             if self._is_spoilt_data(row) or (index == last + 1 and not is_note):
                 last = index
         return last
@@ -258,16 +209,21 @@ class Layout:
         if not has_amount(row):
             return False
         first = filled(row)[0]
-        keyed = (row[i] for i in (*self.label_columns, *self.amount_columns))
+        keyed = (row[i] for i in self.key_columns)
         is_named = says(words.TOTAL_PHRASE, first) or any(
             says(words.TOTAL, cell) for cell in (first, *keyed) if not cells.is_amount(cell)
         )
         return is_named and not any(map(calendars.is_label, row))
 
 
-def _is_bare(cell: Cell) -> bool:
-    """A heading that is nothing but a word for a period or for demand."""
-    return cell is None or says(words.PERIOD_HEADING, cell) or says(words.DEMAND_WORD, cell)
+def _steps_by_one(column: Row) -> bool:
+    steps = [abs(b - a) for a, b in pairwise(n for n in map(cells.whole, column) if n is not None)]
+    return counts_up(column) or 2 * steps.count(1) > max(1, len(column) - 1)
+
+
+def _is_bare(row: Row) -> bool:
+    """A heading of nothing but words for periods and for demand."""
+    return all(says(words.PERIOD_HEADING, c) or says(words.DEMAND_WORD, c) for c in filled(row))
 
 
 def _quoted(row: Row) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from lotlearn import _checks as checks
-from lotlearn.reading import cells, delimited, files, layout, workbooks
+from lotlearn.reading import cells, delimited, direction, files, layout, workbooks
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.table import Column, Name, Table
 
@@ -40,10 +40,10 @@ def load(
 
     wanted = cells.key(cells.tidy(column)) if isinstance(column, str) else ""
     wanted = "" if wanted.isdecimal() else wanted
-    across = layout.runs_across(grid, wanted) if across is None else across
+    across = direction.runs_across(grid, wanted) if across is None else across
     positions = list(range(1, len(grid[0]) + 1)) if grid else []
     if across:
-        grid, positions = layout.transposed(grid)
+        grid, positions = direction.transposed(grid)
     heading, rows = layout.Layout(grid, wanted, "column" if across else "row").find(limits)
     names = [None] * len(positions) if heading is None else grid[heading]
     columns = [
@@ -72,7 +72,8 @@ def _refuse_split_numbers(table: Table) -> None:
         return
     named = [index for index, column in enumerate(table.columns) if column.name]
     if named:
-        extra = table.columns[named[-1] + 1 :]
+        beyond = table.columns[named[-1]].position + 1
+        extra = [column for column in table.columns if column.position == beyond]
     else:
         last = table.columns[-1]
         is_ragged = len(layout.filled(last.cells)) < len(table.filled_records())
@@ -81,7 +82,7 @@ def _refuse_split_numbers(table: Table) -> None:
         if not any(column.cells[record] is not None for column in extra):
             continue
         row = [column.cells[record] for column in table.columns]
-        for before, after in pairwise(row):
+        for before, after in reversed([*pairwise(row)]):
             joined = f"{cells.text(before)}{table.delimiter}{cells.text(after)}"
             if before and after and cells.is_number(joined):
                 raise Unreadable(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from lotlearn import _checks as checks
 from lotlearn.reading import calendars, cells, layout, words
@@ -140,8 +140,10 @@ def _beside(table: Table, column: Column, unit: str) -> list[str] | None:
     """The year or month of each record, from another column. A merged cell gives it only once."""
     for other in table.columns:
         if other.position != column.position and words.calendar_unit(other.key) == unit:
-            given = accumulate(other.cells, lambda above, cell: above if cell is None else cell)
-            return [cells.text(cell) for cell in given]
+            given = [cells.text(cell) for cell in other.cells]
+            for record in range(1, len(given)):
+                given[record] = given[record] or given[record - 1]
+            return given
     return None
 
 

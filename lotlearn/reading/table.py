@@ -1,5 +1,6 @@
 """A file as named columns of cells, each of which knows its place for a message."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -93,10 +94,11 @@ class Table:
                 "pass column= with its heading"
             )
         if len(candidates) > 1:
+            example = next((c for c in candidates if c.key == what), candidates[-1])
             raise Unreadable(
                 f"several {'rows' if self.across else 'columns'} hold numbers "
                 f"({self.listed(candidates)}); pass the one with the {what}, such as "
-                f"column={self.called(candidates[-1])}"
+                f"column={self.called(example)}"
                 + (", or across=True if the periods run along the row" * (len(self.lines) == 1))
             )
         return candidates[0]
@@ -133,6 +135,22 @@ class Table:
         else:
             return
         raise Unreadable(f"{self.place(column, record)}: {problem}")
+
+    def ends_in_sum(self, column: Column, parts: int) -> bool:
+        """Whether the last number is the sum of those before it, at least `parts` of them."""
+        *earlier, final = self.numbers(column)
+        values = [value for value in earlier if value]
+        return len(values) >= parts and math.isclose(sum(values), final or 0, rel_tol=1e-9)
+
+    def refuse_bare_total(self, column: Column) -> None:
+        if self.ends_in_sum(column, parts=3):
+            first, last = self.lines[0], self.lines[-1]
+            before = self.lines[self.filled_records()[-2]]
+            raise Unreadable(
+                f"{self.place(column, -1)}: {cells.text(column.cells[-1])} is the sum of the rest, "
+                f"so it may be a total; pass span={(first, before)} to leave it out, or "
+                f"span={(first, last)} to keep it"
+            )
 
     def telling_apart(self, keys: Sequence[Any], used: Sequence[Column]) -> str | None:
         """A `where` that picks one series, if some column tells repeated keys apart."""

@@ -76,6 +76,8 @@ def read_timings(
         )
         table, pauses = _without_spacing(table)
         time, count, marks = _roles(table, column, repetition, breaks)
+        if not count and span is None:
+            table.refuse_bare_total(time)
         if repetition is not False and _is_newest_first(table, count):
             table = table.only(range(len(table.lines))[::-1])
             pauses = {len(table.lines) - record for record in pauses}
@@ -144,7 +146,7 @@ def _roles(
         # "Units" may as well be the size of a lot; a cumulative count rises down the log.
         counts = counts or [c for c in numeric if _is_cumulative(table, c)]
         # A row index that starts at 0 says no more than the order of the records.
-        counts = counts or [c for c in rows if cells.whole(c.cells[0]) != 0][:1]
+        counts = counts or [c for c in rows if not _is_row_index(c)][:1]
         if len(counts) > 1 or (numeric and not counts and not rows):
             raise Unreadable(
                 f"cannot tell which of {table.listed(counts or numeric)} numbers the units; pass "
@@ -163,15 +165,21 @@ def _roles(
 
 
 def _counts_records(column: Column) -> bool:
-    starts_low = cells.whole(column.cells[0]) in (0, 1)
-    return starts_low and layout.counts_up(column.cells) and not words.TIME_WORD.search(column.key)
+    numbers = [number for number in map(cells.whole, column.cells) if number is not None]
+    rises = len(numbers) == len(column.cells) > 1 and numbers == sorted(set(numbers))
+    starts_low = cells.whole(column.cells[0]) in (0, 1) and not words.TIME_WORD.search(column.key)
+    return starts_low and (rises or layout.counts_up(column.cells))
+
+
+def _is_row_index(column: Column) -> bool:
+    return [*map(cells.whole, column.cells)] == [*range(len(column.cells))]
 
 
 def _is_cumulative(table: Table, column: Column) -> bool:
     if column.name and not words.OUTPUT_HEADING.fullmatch(column.key):
         return False
     values = pd.Series(table.numbers(column), dtype=float).dropna()
-    if values.nunique() < max(2, 0.9 * len(values)):
+    if values.nunique() < max(2 if values.min() <= 1 else 8, 0.9 * len(values)):
         return False
     return bool(np.corrcoef(values.rank(), np.arange(len(values)))[0, 1] > 0.95)
 

@@ -34,7 +34,7 @@ HEADING_WORD = re.compile(
 )
 
 REPETITION_HEADING = re.compile(
-    rf"(?:unit|repetition|rep|trial|ship|piece|sequence|seq|attempt){_NUMBERED}|"
+    rf"(?:unit|repetitions?|reps?|trial|ship|piece|sequence|seq|attempt){_NUMBERED}|"
     r"(?:cumulative|cum\.?) ?(?:units?|output|production|quantity|qty)"
 )
 # These may number the units, but may as well be a lot size or a time.
@@ -42,7 +42,7 @@ OUTPUT_HEADING = re.compile(
     rf"(?:setup|cycle){_NUMBERED}|units|output|production|quantity|qty|count|cumulative|"
     r"n|x|no\.?|nr\.?|#|number"
 )
-TIME_WORD = re.compile(r"\b(?:times?|hours?|hrs|min|minutes?|sec|seconds?|days|duration|cost)\b")
+TIME_WORD = re.compile(r"\b(?:t|times?|hours?|hrs|min|minutes?|sec|seconds?|days|duration|cost)\b")
 RUN_HEADING = re.compile(rf"(?:production )?(?:run|lot|batch|session){_NUMBERED}")
 BREAK_FOLLOWS = re.compile(r"break (?:after|follows)\??|before (?:a )?break\??")
 BREAK_HEADING = re.compile(
@@ -66,7 +66,8 @@ UNIT = re.compile(
     r"[(\[]\D*[)\]]|(?:in )?(?:units?|pcs\.?|pieces|each|ea|stk\.?|stück|cases|boxes|pallets|"
     r"kg|g|t|tons|tonnes|lbs?|l|m|h|hrs?|hours|min|minutes|s|sec|seconds|%|[$€£]|usd|eur)"
 )
-NOTE = re.compile(r"[#*©].*|.*:.*|(?:\S+ ){2}.*|(?:source|notes?|end|generated|exported)\b.*")
+NOTE = re.compile(r"[#*©].*|.*:.*|(?:source|notes?|end|generated|exported)\b.*")
+PROSE = re.compile(rf"{NOTE.pattern}|(?:\S+ ){{2}}.*")
 
 MONTHS = {
     name: number

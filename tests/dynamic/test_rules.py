@@ -5,17 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, classic, dynamic
+from tests.dynamic.reference import EXAMPLE
 
-EXAMPLE = dynamic.Problem(
-    demand=[6, 9, 11, 5, 3, 15],
-    setup_time=LearningCurve(0.25, 0.8),
-    unit_time=LearningCurve(0.05, 0.9),
-    setup_forgetting=0.6,
-    unit_forgetting=0.4,
-    labor_cost=1000,
-    material_cost=500,
-    carrying_rate=0.05,
-)
 PEAKED = replace(EXAMPLE, demand=[4, 6, 40, 3, 2, 30])
 
 

@@ -21,6 +21,7 @@ CLEAN = "Month,Demand\n" + BODY
         "6,9,11",
         "6;9;11\n",
         "6 9 11",
+        "[6, 9, 11]\n",
         "Jan 6\nFeb  9\nMar 11\n",
         "Demand,6,9,11\n",
         "Jan,Feb,Mar\n6,9,11\n",
@@ -143,6 +144,9 @@ def test_the_rest_of_the_file_can_decide_the_decimal_mark(saved, text, expected)
         ("Demand\nstrike\n6\n11\n", "row 2", "span=(3, 4)", [6, 11]),
         ("2026\n6\n11\n", "row 1", "span=(2, 3)", [6, 11]),
         ("Season,Q\nspring,5\nsummer,no demand\nautumn,7\n", "row 3", "missing=0", [5, 0, 7]),
+        ("Season,Q\nspring,5\nsummer,2\nlate autumn sale,\n", "row 4", "missing=0", [5, 2, 0]),
+        ("spring,\nsummer,9\nautumn,3\n", "row 1", "span=(2, 3)", [9, 3]),
+        ("Demand\nno orders\n9\n3\n", "row 2", "span=(3, 4)", [9, 3]),
         ("6,,11\n", "column 2, row 1", "missing=0", [6, 0, 11]),
         ("Jan,Feb,Mar\n6,9,\n", "column 3, row 2", "missing=0", [6, 9, 0]),
         ('Month,Demand\nJan,"1,200"\nFeb,900\n', "row 2", "decimal='.'", [1200, 900]),
@@ -205,6 +209,10 @@ def test_the_argument_that_a_message_names_settles_it(saved, text, place, argume
 def test_faults_in_the_file_are_refused_even_when_gaps_are_allowed(saved, text, message):
     with pytest.raises(ValueError, match=message):
         read_demand(saved(text), missing=0)
+
+
+def test_a_calculation_beside_the_table_takes_no_period_with_it(saved):
+    assert read_demand(saved("Week,Q,,\n1,5,,Average\n2,6,,5.5\n"), "Q").tolist() == [5, 6]
 
 
 def test_the_series_keeps_the_labels_and_the_heading(saved):
