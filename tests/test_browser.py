@@ -3,20 +3,18 @@
 import os
 import secrets
 import shutil
-import socket
-import subprocess
 import sys
 import time
 import urllib.request
 from contextlib import contextmanager
 
 import nbformat
-import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from lotlearn import _bundle
 from lotlearn.running.starter import init
+from tests.test_docs import free_port, in_background
 
 pytestmark = pytest.mark.browser
 PATIENCE = 600_000
@@ -25,10 +23,7 @@ PATIENCE = 600_000
 @contextmanager
 def serving(command, folder, scratch):
     """Start JupyterLab with `command` on a free loopback port, with settings of its own."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    token = secrets.token_hex()
+    port, token = free_port(), secrets.token_hex()
     (scratch / "jupyter_lab_config.py").write_text(
         f"c.ServerApp.ip, c.ServerApp.port = '127.0.0.1', {port}\n"
         f"c.IdentityProvider.token = '{token}'\n"
@@ -39,8 +34,7 @@ def serving(command, folder, scratch):
     )
     environment = {**os.environ, "JUPYTER_CONFIG_DIR": str(scratch)}
     environment.pop("MPLBACKEND", None)
-    server = psutil.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
-    try:
+    with in_background(command, folder, env=environment):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         for _ in range(240):
             try:
@@ -51,11 +45,6 @@ def serving(command, folder, scratch):
         else:
             pytest.fail("JupyterLab did not start")
         yield f"http://127.0.0.1:{port}/lab/tree/{{}}?reset&token={token}"
-    finally:
-        for process in [*server.children(recursive=True), server]:
-            if process.is_running():
-                process.kill()
-        server.wait()
 
 
 @pytest.fixture(scope="module")

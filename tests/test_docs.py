@@ -3,16 +3,20 @@
 Blocks marked "sh install" build an environment; test_install.py runs those.
 """
 
+import contextlib
 import os
 import re
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
 import sysconfig
 
+import psutil
 import pytest
 
+from lotlearn import read_sweep, sweep
 from lotlearn._bundle import ROOT
 from lotlearn.running.starter import init
 
@@ -42,6 +46,24 @@ def run(words, folder, scripts=None):
     return done.stdout
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def in_background(words, folder, **options):
+    process = psutil.Popen(words, cwd=folder, stderr=subprocess.DEVNULL, **options)
+    try:
+        yield
+    finally:
+        for member in [process, *process.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                member.kill()
+        process.wait()
+
+
 def name(page):
     return page.relative_to(ROOT).as_posix()
 
@@ -61,3 +83,24 @@ def test_its_commands_and_examples_run(page, tmp_path):
 def test_its_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_cluster_commands_run(tmp_path):
+    init(tmp_path)
+    port = str(free_port())
+    scheduler, worker, command = (
+        [word.replace("8786", port) for word in words]
+        for words in commands(ROOT / "docs" / "sweeps.md", "sh cluster")
+    )
+    module = [sys.executable, "-m"]
+    with in_background(module + scheduler, tmp_path), in_background(module + worker, tmp_path):
+        run(command, tmp_path)
+    assert set(read_sweep(tmp_path / "discounting")["status"]) == {"ok"}
+
+
+def test_the_grid_file_is_sound(tmp_path):
+    (text,) = blocks(ROOT / "docs" / "sweeps.md", "yaml")
+    (tmp_path / "grid.yaml").write_text(text, encoding="utf-8")
+    for file in re.findall(r"demand_file: ([\w.]+)", text):
+        (tmp_path / file).write_text(file, encoding="utf-8")
+    assert len(sweep(tmp_path / "grid.yaml", dry_run=True)) == 6

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS_PER_RUN = 200
-_MOST_LABELLED_RUNS = 16
+_CHARACTERS_ACROSS = 70
 
 Path = tuple[NDArray[np.floating], NDArray[np.floating]]
 
@@ -27,7 +27,6 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
     """Stock over time, with each run's setup and production shaded."""
     times, stock = _stock(plan)
     with style.axes(ax) as ax:
-        full_height = ax.get_xaxis_transform()
         ax.plot(times, stock, color=style.BLUE, drawstyle="steps-post", label="stock")
         shades = {
             "setup": [(run.setup_start, run.setup_time) for run in plan.schedule],
@@ -39,16 +38,14 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
             ax.broken_barh(
                 spans,
                 (0, 1),
-                transform=full_height,
+                transform=ax.get_xaxis_transform(),
                 color=color,
                 hatch=hatch,
                 alpha=0.3,
                 linewidth=0,
                 label=label,
             )
-        for run in plan.schedule if plan.runs <= _MOST_LABELLED_RUNS else ():
-            middle = (run.production_start + run.end) / 2
-            ax.text(middle, 0.92, f"{run.lot_size:,}", transform=full_height, ha="center")
+        _label_lots(ax, plan)
         ax.set_xlim(0, len(plan.problem.units) * 1.01)
         ax.set_ylim(0, max(1, stock.max()) * 1.18)
         ax.locator_params(integer=True)
@@ -56,6 +53,19 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
         ax.set_title(f"{counted(plan.runs, 'run')}, cost {amount(plan.cost)}")
         ax.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1)
     return ax
+
+
+def _label_lots(ax: Axes, plan: Plan) -> None:
+    """Write each lot above its run: turned if labels would touch, left out if they still would."""
+    middles = [(run.production_start + run.end) / 2 for run in plan.schedule]
+    labels = [f"{lot:,}" for lot in plan.lot_sizes]
+    room = min(np.diff(middles), default=np.inf) / len(plan.problem.units) * _CHARACTERS_ACROSS
+    if room < 1.6:
+        return
+    turn = 90 if room < max(map(len, labels), default=0) else 0
+    where = ax.get_xaxis_transform()
+    for middle, label in zip(middles, labels, strict=True):
+        ax.text(middle, 0.98, label, transform=where, rotation=turn, ha="center", va="top")
 
 
 def plot_cost_by_runs(plans: Mapping[int, Plan], ax: Axes | None = None) -> Axes:

@@ -38,7 +38,7 @@ def contents(folder):
 
 def test_replicate_refresh_and_a_worse_verdict(checkout, tmp_path, capsys):
     source = checkout / "notebooks" / "toy.ipynb"
-    write_notebook(source, FIGURE, ledger_cell(1), text="# Toy\n\n$a^2 < b$")
+    write_notebook(source, FIGURE, ledger_cell(1), text="# Toy\n\n$a^2 < b$ [next](other.ipynb)")
     before = contents(checkout)
     assert main(["replicate", "--out", "out"]) == 0
     assert contents(checkout) == before
@@ -50,6 +50,7 @@ def test_replicate_refresh_and_a_worse_verdict(checkout, tmp_path, capsys):
     assert pd.read_csv(out / "ledger.csv")["verdict"].tolist() == ["matches"]
     page, index = ((out / f"{name}.html").read_text("utf-8") for name in ("toy", "index"))
     assert "<msup>" in page
+    assert 'href="other.html"' in page
     assert BeautifulSoup(page, "html.parser").img["alt"] == 'A "rising" <line>'
     assert "<script" not in page
     assert "&lt;b&gt;q" in index

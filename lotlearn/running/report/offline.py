@@ -1,5 +1,6 @@
 """nbconvert's HTML with equations as MathML, which browsers draw without fetching MathJax."""
 
+import re
 from html import escape
 from typing import Any
 
@@ -18,6 +19,10 @@ def _mathml(tex: str, display: str) -> str:
 
 
 class _MathRenderer(IPythonRenderer):
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        """A link to a neighbouring notebook leads to that notebook's page."""
+        return super().link(text, re.sub(r"^([\w-]+)\.ipynb\b", r"\1.html", url), title)
+
     def inline_math(self, body: str) -> str:
         return _mathml(body, "inline")
 

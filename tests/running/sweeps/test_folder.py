@@ -1,7 +1,9 @@
 """The folder's bookkeeping, with a stand-in for the kernels."""
 
 import json
+import shutil
 import tracemalloc
+from pathlib import Path
 
 import pytest
 
@@ -125,3 +127,11 @@ def test_memory_stays_flat_as_cases_grow_tenfold(study):
         peaks[count] = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert peaks[200] - peaks[20] < 180 * 2_000  # a key each, and none of the 50 kB notebooks
+
+
+def test_a_folder_of_format_1_stays_readable(tmp_path):
+    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), tmp_path)
+    table = read_sweep(tmp_path)
+    assert table["size"].tolist() == [1, -1]
+    assert table["status"].tolist() == ["ok", "failed"]
+    assert (table["cost"][0], table["lots"][0], table["name"][0]) == (2, [1, 2], "=A1")
