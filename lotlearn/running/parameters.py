@@ -64,11 +64,22 @@ def from_namespace(namespace: Mapping[str, Any]) -> dict[str, Any]:
         name: Parameter(name, kind.__name__ if isinstance(kind, type) else str(kind))
         for name, kind in namespace.get("__annotations__", {}).items()
     }
-    earlier_cells = namespace.get("In", [])[:-1]
-    if len(earlier_cells) >= 2 and earlier_cells[-1].startswith(_INJECTED_HEADING):
-        declared = declared_in(earlier_cells[-2])
-        refuse_unknown(declared_in(earlier_cells[-1]), declared)
+    *_, before_last, last = ["", "", *namespace.get("In", [])[:-1]]
+    own, injected = _assigned_in(last), {}
+    if last.startswith(_INJECTED_HEADING) and not any(p.kind for p in own.values()):
+        own, injected = _assigned_in(before_last), own
+    # In JupyterLab the cell before need not be the parameters cell.
+    if own.keys() >= declared.keys():
+        declared = own
+    refuse_unknown(injected, declared)
     return {name: coerce(parameter, namespace[name]) for name, parameter in declared.items()}
+
+
+def _assigned_in(source: str) -> dict[str, Parameter]:
+    try:
+        return declared_in(source)
+    except SyntaxError:  # The history keeps mistyped cells too.
+        return {}
 
 
 def coerce(parameter: Parameter, value: Any) -> Any:

@@ -82,3 +82,14 @@ def test_a_misspelt_name_is_refused_with_the_nearest():
 
 def test_it_works_without_a_history():
     assert from_namespace({**after_running(CELL), "In": [""]})["demand"] == [6.0, 9.0]
+
+
+def test_cells_may_be_run_again_in_any_order():
+    namespace = after_running(CELL, "other = 1", "# Parameters\nruns = 2\n")
+    assert from_namespace(namespace)["runs"] == 2
+    assert "other" not in from_namespace(namespace)
+    assert from_namespace({**namespace, "In": ["", "mistyped(", "check"]})["runs"] == 2
+
+
+def test_a_users_own_heading_and_plain_assignment_are_no_injection():
+    assert from_namespace(after_running("# Parameters" + CELL))["mine"] == 3
