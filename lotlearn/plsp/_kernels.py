@@ -292,12 +292,10 @@ def _fill_period(plant: Plant, trial: Schedule, t: int, scratch: Floats) -> floa
 
 
 @part
-def _shortage(plant: Plant, schedule: Schedule) -> float:
+def _shortage_cost(plant: Plant, schedule: Schedule) -> float:
     total = 0.0
     for j in range(plant.net.shape[0]):
-        short = plant.net[j] - schedule.made[0, j]
-        if short > TINY * plant.net[j]:
-            total += short * plant.shortage_cost[j]
+        total += (plant.net[j] - schedule.made[0, j]) * plant.shortage_cost[j]
     return total
 
 
@@ -321,7 +319,7 @@ def _backward_pass(
         alike = 0 if differences else alike + 1
         if t <= first and alike >= max(1, plant.longest_lead):
             return change, t
-    return change + _shortage(plant, trial) - _shortage(plant, now), 0
+    return change + _shortage_cost(plant, trial) - _shortage_cost(plant, now), 0
 
 
 @part
@@ -482,10 +480,11 @@ def _value(basis: Basis, variable: int) -> float:
 
 
 @part
-def _is_short(plant: Plant, tableau: Tableau, basis: Basis) -> bool:
-    worst = 0.0
+def _is_short(plant: Plant, schedule: Schedule, tableau: Tableau, basis: Basis) -> bool:
+    worst, exact = 0.0, tableau.matrix.shape[0] > 0
     for j in range(plant.net.shape[0]):
-        worst = max(worst, _value(basis, tableau.first_shortage + j))
+        rough = plant.net[j] - schedule.made[0, j]
+        worst = max(worst, _value(basis, tableau.first_shortage + j) if exact else rough)
     return worst > TINY
 
 
@@ -520,8 +519,8 @@ def anneal(
         trial.cost[t] = _fill_period(plant, trial, t, scratch)
         cost += trial.cost[t]
     _copy_schedule(trial, now, 0, 0, periods - 1)
-    cost = basis.cost[0] if exact else cost + _shortage(plant, now)
-    short = _is_short(plant, tableau, basis) if exact else _shortage(plant, now) > 0
+    cost = basis.cost[0] if exact else cost + _shortage_cost(plant, now)
+    short = _is_short(plant, now, tableau, basis)
     feasible_moves = 0
     for move in range(moves + 1):
         if not short:
@@ -560,7 +559,7 @@ def anneal(
         if accepted:
             _copy_schedule(trial, now, earliest, first, last)
             cost += change
-            short = _is_short(plant, tableau, basis) if exact else _shortage(plant, now) > 0
+            short = _is_short(plant, now, tableau, basis)
         else:
             _copy_schedule(now, trial, earliest, first, last)
     return best, feasible_moves / (moves + 1)
@@ -625,12 +624,13 @@ def cheapest_prefix(
     horizon: int,
     goal: int,
     budget: int,
+    descend: bool,
 ) -> int:
     """Lower `prefixes.cost[horizon, goal]` to its optimum, by branch and bound backwards in time.
 
     `stack` holds a basis for each period; that at `horizon` is optimal with every period free.
-    `order[t, s]` sorts the states before s by `cost_via`. Returns the linear programmes solved,
-    or -1 if more than `budget` are needed.
+    `order[t, s]` sorts the states before s by `cost_via`. Without `descend`, only `cost_via` of
+    the last period is worked out. Returns the linear programmes solved, or -1 past `budget`.
     """
     states, best, solved = prefixes.joint_states, prefixes.cost[horizon, goal], 0
     state, tried, pivots = trail[0], trail[1], trail[2]
@@ -651,8 +651,10 @@ def cheapest_prefix(
         if status < 0 or solved > budget:
             return -1
         if t == horizon:
-            prefixes.cost_via[t, after, before] = child.cost[0] + earlier
-        if status == 0:
+            prefixes.cost_via[t, after, before] = (
+                child.cost[0] + earlier if status or descend else math.inf
+            )
+        if status == 0 or not descend:
             continue
         state[t - 1], inherited = before, 0.0
         for j in range(plant.net.shape[0] if t > 1 else 0):

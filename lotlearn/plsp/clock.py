@@ -1,30 +1,27 @@
 """The time limit, the progress line and the interrupt, shared by the three methods."""
 
 import math
+import signal
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _QUIET_SECONDS = 3.0
+_SECONDS_A_LINE = 0.5
 
 
 class Clock:
     """Tells a method when to stop, and the user how it is doing."""
 
     def __init__(self, time_limit: float | None = None, progress: bool = False) -> None:
-        from tqdm import tqdm
-
         self.limit = math.inf if time_limit is None else time_limit
         self.interrupted = False
+        self.news = ""
         self._start = time.perf_counter()
-        self._line = tqdm(
-            bar_format="{elapsed} {desc}",
-            delay=_QUIET_SECONDS,
-            mininterval=0.5,
-            miniters=0,
-            leave=False,
-            disable=not progress,
-        )
+        self._next_line = _QUIET_SECONDS if progress else math.inf
+        self._line: Any = None
 
     @property
     def elapsed(self) -> float:
@@ -35,11 +32,16 @@ class Clock:
         return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
 
     def is_up(self) -> bool:
-        self._line.update(0)
-        return self.left == 0
+        """Methods ask this often, so it also keeps the progress line, which shows `news`."""
+        if self.elapsed >= self._next_line:
+            from tqdm import tqdm
 
-    def report(self, news: str) -> None:
-        self._line.set_description_str(news, refresh=False)
+            if self._line is None:
+                self._line = tqdm(bar_format="{desc}", leave=False)
+            of = f" of {self.limit:,.0f}" if self.limit < math.inf else ""
+            self._line.set_description_str(f"{self.elapsed:,.0f}{of} s, {self.news}")
+            self._next_line = self.elapsed + _SECONDS_A_LINE
+        return self.left == 0
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -51,12 +53,21 @@ class Clock:
             self._start += time.perf_counter() - began
 
     @contextmanager
-    def interruptible(self) -> Iterator[None]:
-        """Ctrl-C ends the block, and the time is then up."""
-        try:
-            yield
-        except KeyboardInterrupt:
-            self.interrupted = True
+    def watching(self) -> Iterator[None]:
+        """Within the block, Ctrl-C only makes the time be up. A second one raises as usual."""
 
-    def close(self) -> None:
-        self._line.close()
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        ours = in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        try:
+            if ours:
+                signal.signal(signal.SIGINT, interrupt)
+            yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+            if self._line is not None:
+                self._line.close()

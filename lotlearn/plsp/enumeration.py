@@ -9,10 +9,12 @@ The bound: take from any plan the units that are in stock at the end of period t
 went into them. No stock rises, and what is left of the first t periods serves them alone. So those
 periods cost at least the optimum already found for them, besides the holding cost of that stock.
 If the later periods need no such stock, the bound is reached and the branch is finished.
+A shortest path over the periods taken one at a time bounds what is still to come.
 """
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
@@ -23,8 +25,9 @@ from lotlearn.plsp.clock import Clock
 
 _MAX_TRANSITIONS = 3_000_000
 _MAX_TABLEAU_CELLS = 200_000
-_PROGRAMMES_A_PREFIX = 100_000
-_PROGRAMMES_IN_ALL = 10_000_000
+_PROGRAMMES_A_PREFIX = 300_000
+_PROGRAMMES_IN_ALL = 6_000_000
+_PROGRAMMES_A_SECOND = 50_000  # at the least; it keeps a call inside the time limit
 _PIVOTS_A_PERIOD = 100
 
 
@@ -45,37 +48,81 @@ def cheapest_states(a: Arrays, to_beat: float, clock: Clock) -> tuple[float, Int
     The bound is the optimum, unless the work grew past its limits or the time was up.
     """
     to_beat *= 1 - 1e-9
-    periods, plant = a.shape[2], layout.plant_of(a)
-    joint = np.array(list(itertools.product(*_options(a))), dtype=np.int64)
-    prefixes = kernels.Prefixes(
-        joint_states=joint,
-        cost=np.full((periods + 1, len(joint)), to_beat),
-        path=np.zeros((periods + 1, len(joint), periods + 1), np.int64),
-        cost_via=np.zeros((periods + 1, len(joint), len(joint))),
-    )
-    prefixes.cost[0] = np.where((joint == a.initial_item).all(axis=1), 0, np.inf)
-    order = np.zeros(prefixes.cost_via.shape, np.int64)
-    tableau, root = _free_periods(a)
-    stack = kernels.Basis(*(np.tile(part, (periods + 1, 1)) for part in root))
-    trail, solved = np.zeros((3, periods + 1), np.int64), 0
-    with clock.paused():
-        kernels.cheapest_prefix(plant, tableau, stack, prefixes, order, trail, 0, 0, 0)
+    periods, tree = a.shape[2], _Tree(a, clock)
+    joint, cost, path, via = tree.prefixes
+
+    # Each period alone: its setups, and a period's holding of what it cannot make for itself.
     for horizon in range(1, periods + 1):
-        via = prefixes.cost_via[horizon]
-        via[:] = prefixes.cost[horizon - 1] + _changeover_costs(a, joint, horizon - 1)
-        order[horizon] = np.argsort(via, axis=1, kind="stable")
-        for goal in range(len(joint)):
-            count = kernels.cheapest_prefix(
-                plant, tableau, stack, prefixes, order, trail, horizon, goal, _PROGRAMMES_A_PREFIX
-            )
-            solved += count
-            if count < 0 or solved > _PROGRAMMES_IN_ALL or clock.is_up():
-                return float(prefixes.cost[horizon - 1].min()), None
-        np.maximum(via, prefixes.cost[horizon, :, None], out=via)
-        order[horizon] = np.argsort(via, axis=1, kind="stable")
-    goal = int(prefixes.cost[-1].argmin())
-    least = float(prefixes.cost[-1, goal])
-    return least, joint[prefixes.path[-1, goal]].T.copy() if least < to_beat else None
+        via[horizon] = _changeover_costs(a, joint, horizon - 1)
+        cost[horizon - 1], cost[horizon] = 0, np.inf
+        if not tree.search(horizon, descend=False):
+            return 0.0, None
+    later = np.zeros(cost.shape)
+    for horizon in range(periods, 0, -1):
+        later[horizon - 1] = (via[horizon] + later[horizon, :, None]).min(axis=0)
+
+    cost[0] = np.where((joint == a.initial_item).all(axis=1), 0, np.inf)
+    for horizon in range(1, periods + 1):
+        # A prefix matters only if it leaves enough for the periods after it.
+        cost[horizon] = cap = np.where(later[horizon] < np.inf, to_beat, 0) - later[horizon]
+        via[horizon] += cost[horizon - 1]
+        if not tree.search(horizon, descend=True):
+            return min(to_beat, float((cost[horizon - 1] + later[horizon - 1]).min())), None
+        cost[horizon, cost[horizon] == cap] = np.inf
+        np.maximum(via[horizon], cost[horizon, :, None], out=via[horizon])
+        tree.sort(horizon)
+    goal = int(cost[-1].argmin())
+    if cost[-1, goal] == np.inf:
+        return to_beat, None
+    return float(cost[-1, goal]), joint[path[-1, goal]].T.copy()
+
+
+class _Tree:
+    """The kernel's working memory, and the count of its work."""
+
+    def __init__(self, a: Arrays, clock: Clock) -> None:
+        times, joint = a.shape[2] + 1, np.array(list(itertools.product(*_options(a))), np.int64)
+        self.prefixes = kernels.Prefixes(
+            joint_states=joint,
+            cost=np.zeros((times, len(joint))),
+            path=np.zeros((times, len(joint), times), np.int64),
+            cost_via=np.zeros((times, len(joint), len(joint))),
+        )
+        self.order, self.solved, self.clock = (
+            np.zeros_like(self.prefixes.cost_via, np.int64),
+            0,
+            clock,
+        )
+        tableau, self._root = _free_periods(a)
+        self._stack = kernels.Basis(*(np.tile(part, (times, 1)) for part in self._root))
+        trail = np.zeros((3, times), np.int64)
+        self._kernel = partial(
+            kernels.cheapest_prefix,
+            layout.plant_of(a),
+            tableau,
+            self._stack,
+            self.prefixes,
+            self.order,
+            trail,
+        )
+        with clock.paused():
+            self._kernel(0, 0, 0, False)
+
+    def sort(self, horizon: int) -> None:
+        self.order[horizon] = np.argsort(self.prefixes.cost_via[horizon], axis=1, kind="stable")
+
+    def search(self, horizon: int, descend: bool) -> bool:
+        """Run the kernel for each joint state. False if it gave up."""
+        self.sort(horizon)
+        for levels, part in zip(self._stack, self._root, strict=True):
+            levels[horizon] = part
+        for goal in range(len(self.prefixes.joint_states)):
+            budget = int(min(_PROGRAMMES_A_PREFIX, self.clock.left * _PROGRAMMES_A_SECOND))
+            count = self._kernel(horizon, goal, budget, descend)
+            self.solved += count
+            if count < 0 or self.solved > _PROGRAMMES_IN_ALL or self.clock.is_up():
+                return False
+        return True
 
 
 def _options(a: Arrays) -> list[list[int]]:

@@ -52,11 +52,8 @@ def evaluate(problem: Problem, lots: Plan | pd.DataFrame | Iterable[Any]) -> Pla
     ]
     worth = (1 + problem.discount_rate) ** -stock.index.to_numpy(dtype=float)
     holding = stock.clip(lower=0).to_numpy() * [i.holding_cost for i in problem.items.values()]
-    setups = (
-        problem.setup_curve(lot.item)(lot.period) * worth[lot.period - 1]
-        for lot in ordered
-        if lot.setup
-    )
+    prices = {name: problem.setup_curve(name)(stock.index) * worth for name in problem.items}
+    setups = (prices[lot.item][lot.period - 1] for lot in ordered if lot.setup)
     parts = {
         "setup_cost": math.fsum(setups),
         "holding_cost": math.fsum((holding * worth[:, None]).flat),

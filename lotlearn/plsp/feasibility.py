@@ -10,7 +10,7 @@ from lotlearn.plsp.arrays import Arrays, Floats, net_requirements
 from lotlearn.plsp.clock import Clock
 
 _MOST_NAMED = 8
-_NODES_A_QUESTION = 2_000
+_BRANCHING_WORK = 10_000_000  # nodes times choices squared: a large plant gets no branching
 
 
 def check_capacity(a: Arrays) -> None:
@@ -61,23 +61,17 @@ def _check_group(a: Arrays, group: NDArray[np.bool_]) -> None:
         )
 
 
-def located(a: Arrays, clock: Clock, integer: bool) -> InfeasibleError:
+def located(a: Arrays, clock: Clock) -> InfeasibleError:
     """The error for a plant proven infeasible, with the earliest demand found to be the cause."""
-    from lotlearn.plsp.formulation import Formulation
-    from lotlearn.plsp.highs import Status
+    from lotlearn.plsp.formulation import proves_infeasible
 
     met, unmet = 0, a.shape[2]
     while unmet - met > 1 and not clock.is_up():
         middle = (met + unmet) // 2
         demand = a.demand * (np.arange(a.shape[2]) < middle)
         due = net_requirements(demand, a.factor, a.lead_time, a.initial_stock)
-        free = {"setup_cost": 0 * a.setup_cost, "holding_cost": 0 * a.holding_cost}
-        model = Formulation(replace(a, demand=demand, due=due, **free))
-        infeasible = model.relaxed_bound(clock)[0] == np.inf
-        if integer and not infeasible and not clock.is_up():
-            model.make_integer()
-            model.set(mip_max_nodes=_NODES_A_QUESTION)
-            infeasible = model.run(clock) == Status.kInfeasible
+        shorter = replace(a, demand=demand, due=due)
+        infeasible = proves_infeasible(shorter, clock, nodes=_BRANCHING_WORK // len(a.largest) ** 2)
         met, unmet = (met, middle) if infeasible else (middle, unmet)
     wanted = a.demand[:, unmet - 1] > 0
     which = f", when {_items(a, wanted)} must be delivered" if wanted.any() else ""

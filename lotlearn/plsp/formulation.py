@@ -7,17 +7,19 @@ periods that follow, the surplus must meet those periods' needs.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lotlearn.plsp.arrays import Arrays, Floats, Ints, Solution
 from lotlearn.plsp.clock import Clock
 from lotlearn.plsp.highs import Model, Status
 
-_LONGEST_COVER = 40
-_MOST_ROUNDS_OF_COVERS = 30
-_SIMPLEX_WORK = 3e9  # iterations times columns
+_COVER_ENTRIES = 150_000
+_MOST_COLUMNS_FOR_SIMPLEX = 1_000
+_FIRST_ORDER_WORK = 1e9  # iterations times entries of the matrix
+_FIRST_ORDER_ITERATIONS = 1_000, 10_000  # the fewest and the most
+_SIMPLEX_WORK = 1e8  # iterations times columns
 
 
 class Quantities(Model):
@@ -97,66 +99,31 @@ class Formulation(Quantities):
         links = (each, self.q, 1), (each, before, -a.largest), (each, x, -after_setup)
         self.add_rows(count, *links, upper=0)
 
-    def add_covers(self, item: Ints, first: Ints, last: Ints) -> None:
-        """A cover for each item over the periods from `first` to `last`."""
-        due, rows = self.arrays.due, np.arange(len(item))
-        row, pair = np.nonzero(item[:, None] == self.item)
-        j, start, end = item[row, None], first[row, None], last[row, None]
-        period = np.minimum(start + np.arange((last - first).max() + 1), end + 1)
-        served = due[j, end + 1] - due[j, period]
-        self.add_rows(
-            len(item),
-            (rows, self.surplus[item, first], 1),
-            (row, self.y[pair, first[row]], served[:, 0]),
-            (row[:, None], self.x[pair[:, None], np.minimum(period, end)], served),
-            lower=due[item, last + 1] - due[item, first],
-        )
-
-    def relaxed_bound(self, clock: Clock, seconds: float = math.inf) -> tuple[float, bool]:
-        """Add the covers that the relaxation breaks, round after round.
-
-        Returns the last bound, which is infinite if no plan exists, and whether the model is fit
-        for further use.
-        """
-        bound, deadline = -math.inf, clock.elapsed + seconds
-        iterations = int(min(1e9, _SIMPLEX_WORK / self.highs.getNumCol()))
-        for _ in range(_MOST_ROUNDS_OF_COVERS):
-            self.set(simplex_iteration_limit=max(0, iterations))
-            status = self.run(clock, deadline - clock.elapsed)
-            if status == Status.kInfeasible:
-                return math.inf, True
-            if status != Status.kOptimal:
-                return bound, status != Status.kInterrupt
-            bound = self.highs.getObjectiveValue()
-            iterations -= self.highs.getInfo().simplex_iteration_count
-            broken, last = self._broken_covers(self.values())
-            if not broken.any():
-                break
-            item, first = np.nonzero(broken)
-            self.add_covers(item, first, last[broken])
-        return bound, True
-
-    def _broken_covers(self, values: Floats) -> tuple[NDArray[np.bool_], Ints]:
-        """For each item and first period: whether a cover is broken, and where the worst ends."""
-        items, _, periods = self.arrays.shape
-        needs, times = np.diff(self.arrays.due), np.arange(periods)
-        ready, setups, uncovered = np.zeros((3, items, periods))
-        np.add.at(ready, self.item, values[self.y[:, :-1]])
-        np.add.at(setups, self.item, values[self.x])
-        last = np.zeros((items, periods), np.int64)
-        for ahead in range(min(periods, _LONGEST_COVER)):
-            starts = np.s_[:, : periods - ahead]
-            ready[starts] += setups[:, ahead:]
-            more = needs[:, ahead:] * np.maximum(0, 1 - ready[starts])
-            uncovered[starts] += more
-            last[starts] = np.where(more > 1e-9, times[ahead:], last[starts])
-        return uncovered > values[self.surplus[:, :-1]] + 1e-4, last
+    def add_covers(self) -> None:
+        """A cover for each item and stretch of periods, as long as the model's size allows."""
+        a = self.arrays
+        items, _, periods = a.shape
+        longest = min(periods, 16, max(5, math.isqrt(2 * _COVER_ENTRIES // len(self.q))))
+        for length in range(1, longest + 1):
+            starts = np.arange(periods - length + 1)
+            # A stretch that ends in a period without needs adds nothing to a shorter one.
+            useful = np.diff(a.due)[:, starts + length - 1] > 0
+            rows = useful.cumsum().reshape(items, -1) - 1
+            pair, first = np.nonzero(useful[self.item])
+            j, period = self.item[pair], first[:, None] + np.arange(length)
+            served = a.due[j, first + length, None] - a.due[j[:, None], period]
+            self.add_rows(
+                int(useful.sum()),
+                (rows[useful], self.surplus[:, starts][useful], 1),
+                (rows[j, first], self.y[pair, first], served[:, 0]),
+                (rows[j, first, None], self.x[pair[:, None], period], served),
+                lower=(a.due[:, starts + length] - a.due[:, starts])[useful],
+            )
 
     def make_integer(self) -> None:
         columns = self.y.ravel()
         self.highs.changeColsIntegrality(columns.size, columns, np.ones(columns.size, np.uint8))
-        self.highs.clearSolver()
-        self.set(simplex_iteration_limit=2**31 - 1, mip_rel_gap=0.0, mip_abs_gap=1e-7)
+        self.set(mip_rel_gap=0.0, mip_abs_gap=1e-7)
 
     def start_from(self, solution: Solution) -> None:
         a, values = self.arrays, np.zeros(self.highs.getNumCol())
@@ -174,3 +141,35 @@ class Formulation(Quantities):
         for pair, t in sorted(np.argwhere(values[self.y] > 0.5).tolist(), key=lambda at: at[1]):
             states[self.machine[pair], t:] = self.item[pair]
         return states
+
+
+def relaxed_bound(a: Arrays, clock: Clock, seconds: float = math.inf) -> float:
+    """A lower bound from the linear relaxation; infinite if that shows that no plan exists."""
+    model = Formulation(a)
+    model.add_covers()
+    if model.highs.getNumCol() > _MOST_COLUMNS_FOR_SIMPLEX:
+        # A first-order method gets within 1% a hundred times sooner. Older HiGHS has only "pdlp".
+        iterations = int(
+            np.clip(_FIRST_ORDER_WORK / model.highs.getNumNz(), *_FIRST_ORDER_ITERATIONS)
+        )
+        model.set(solver="pdlp", presolve="off", pdlp_iteration_limit=iterations)
+        model.set(solver="hipdlp")
+        if model.run(clock, seconds) is None:
+            return -math.inf
+    elif (status := model.run(clock, seconds)) != Status.kOptimal:
+        return math.inf if status == Status.kInfeasible else -math.inf
+    upper, most_made = np.array(model.highs.getLp().col_upper_), np.zeros(a.due.shape)
+    np.add.at(most_made, (a.choices[0], a.choices[2] + 1), a.largest)
+    upper[model.surplus[:, 1:]] = np.minimum(most_made.cumsum(axis=1)[:, 1:], a.most)
+    return model.weak_duality_bound(upper)
+
+
+def proves_infeasible(a: Arrays, clock: Clock, seconds: float = math.inf, nodes: int = 0) -> bool:
+    """Whether the relaxation, or else so many nodes of branching, shows that no plan exists."""
+    model = Formulation(replace(a, setup_cost=0 * a.setup_cost, holding_cost=0 * a.holding_cost))
+    if nodes:
+        model.make_integer()
+        model.set(mip_max_nodes=nodes)
+    else:
+        model.set(simplex_iteration_limit=int(_SIMPLEX_WORK / model.highs.getNumCol()))
+    return model.run(clock, seconds) == Status.kInfeasible

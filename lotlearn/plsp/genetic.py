@@ -33,10 +33,12 @@ class Population:
 class Decoder:
     """Turns chromosomes into plans, and keeps the best in `outcome`."""
 
-    def __init__(self, outcome: Outcome, random: np.random.Generator, clock: Clock) -> None:
+    def __init__(self, outcome: Outcome, seed: int, clock: Clock) -> None:
         a = outcome.arrays
         items, machines, periods = a.shape
-        self.outcome, self.random, self.clock = outcome, random, clock
+        self.outcome, self.clock = outcome, clock
+        # Only uniform draws are used, as theirs is the stream that numpy is least likely to change.
+        self.random = np.random.Generator(np.random.PCG64(seed))
         self.idle_cost = a.idle_cost
         gross = a.problem.gross_demand()[a.names].to_numpy().T / a.unit[:, None]
         self.plant = five_rules.Plant(
@@ -54,6 +56,9 @@ class Decoder:
             promised=np.zeros(items),
             score=np.zeros(items),
         )
+        nothing = np.zeros((0, machines, periods))
+        with clock.paused():
+            five_rules.decode(self.plant, self.draft, nothing > 0, nothing, *np.zeros((2, 0)))
 
     def __call__(self, genes: Genes) -> Population:
         chances, (costs, lacking) = (
@@ -100,26 +105,23 @@ def depths_and_paths(a: Arrays) -> tuple[Ints, Ints]:
     return depth, depth + height - 1
 
 
+def construct(outcome: Outcome, seed: int, clock: Clock) -> None:
+    """A plan for another method to start from, with a setup allowed in every period."""
+    first = Outcome(outcome.arrays)
+    Decoder(first, seed, clock)(np.ones((3, *outcome.arrays.capacity.shape), bool))
+    outcome.offer(first.best)
+
+
 def evolve(outcome: Outcome, seed: int, clock: Clock) -> None:
-    # Only uniform draws are used, as theirs is the stream that numpy is least likely to change.
-    random = np.random.Generator(np.random.PCG64(seed))
-    decode = Decoder(outcome, random, clock)
-    shape = outcome.arrays.capacity.shape
-    with clock.paused():
-        five_rules.decode(
-            decode.plant,
-            decode.draft,
-            np.zeros((0, *shape), bool),
-            np.zeros((0, *shape)),
-            *np.zeros((2, 0)),
-        )
+    decode = Decoder(outcome, seed, clock)
+    random, shape = decode.random, outcome.arrays.capacity.shape
     population, stalled = first_population(decode, shape), 0
     record = (math.inf, math.inf)
     while not clock.is_up():
         standing = (outcome.cost, 0.0 if outcome.best else float(population.lacking.min()))
         stalled, record = (0, standing) if standing < record else (stalled + 1, record)
         outcome.history.append(outcome.cost)
-        clock.report(f"generation {len(outcome.history)}: {outcome.describe()}")
+        clock.news = f"generation {len(outcome.history)}: {outcome.describe()}"
         if stalled == PATIENCE + GENERATIONS:
             outcome.finished = True
             return

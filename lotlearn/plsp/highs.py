@@ -1,12 +1,13 @@
 """Building a model for HiGHS, and running it so that a time limit or Ctrl-C stops it at once."""
 
+import math
 from threading import Event, Thread
 from typing import Any
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from lotlearn.plsp.arrays import Floats, Ints
 from lotlearn.plsp.clock import Clock
@@ -52,11 +53,25 @@ class Model:
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
 
-    def run(self, clock: Clock, seconds: float = np.inf) -> Status:
-        """After `kInterrupt`, HiGHS may still be winding down: leave this model alone."""
+    def weak_duality_bound(self, upper: Floats) -> float:
+        """A lower bound, for columns within `upper`, from any row prices, however rough."""
+        lp, prices = self.highs.getLp(), np.array(self.highs.getSolution().row_dual)
+        if len(prices) != lp.num_row_ or not np.isfinite(prices).all():
+            return -np.inf
+        limits = np.where(prices > 0, lp.row_lower_, lp.row_upper_)
+        prices, limits = np.where(np.isfinite(limits), (prices, limits), 0)
+        stored, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+        kind = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
+        matrix = kind((stored.value_, stored.index_, stored.start_), shape=shape)
+        reduced = lp.col_cost_ - matrix.T @ prices
+        cheapest = np.where(reduced > 0, lp.col_lower_, upper)
+        return math.fsum([lp.offset_, *(prices * limits), *(reduced * cheapest)])
+
+    def run(self, clock: Clock, seconds: float = np.inf) -> Status | None:
+        """None if there was no time, or HiGHS is still winding down: then leave this model alone."""
         seconds = min(seconds, clock.left)
         if seconds <= 0:
-            return Status.kInterrupt
+            return None
         self.set(time_limit=self.highs.getRunTime() + seconds)
         deadline, finished = clock.elapsed + seconds, Event()
 
@@ -68,14 +83,16 @@ class Model:
                 finished.set()
 
         # HiGHS looks at its clock only now and then, and Python sees no Ctrl-C while it works.
-        with clock.interruptible():
-            Thread(target=work).start()
+        Thread(target=work).start()
+        try:
             while not finished.wait(0.02) and not clock.is_up() and clock.elapsed < deadline:
                 pass
-        if not finished.is_set():
-            self._stop.set()
-            finished.wait(_GRACE_SECONDS)
-            return Status.kInterrupt
+        finally:
+            if not finished.is_set():
+                self._stop.set()
+        if not finished.wait(_GRACE_SECONDS):
+            return None
+        self._stop.clear()
         status: Status = self.highs.getModelStatus()
-        # No cost is negative, so "unbounded or infeasible" can only be the second.
+        # No plan costs less than 0, so "unbounded or infeasible" can only be the second.
         return Status.kInfeasible if status == Status.kUnboundedOrInfeasible else status

@@ -13,21 +13,22 @@ from lotlearn.plsp.highs import Status
 from lotlearn.plsp.outcome import Outcome
 from lotlearn.plsp.search import Search
 
-_EFFORT_FOR_THE_START = 0.3
+_EFFORT_FOR_THE_START = 0.2
 
 
-def prove(outcome: Outcome, seed: int, effort: float, clock: Clock) -> None:
+def prove(outcome: Outcome, seed: int, effort: float, clock: Clock, highs_only: bool) -> None:
     searching = Search(outcome, seed, clock)
     searching.first_plan()
+    searching.find_bound()
     searching.improve(_EFFORT_FOR_THE_START * effort, seconds=0.3 * clock.limit)
-    if not outcome.proven and enumeration.applies(outcome.arrays):
+    if not (searching.is_over() or highs_only) and enumeration.applies(outcome.arrays):
         enumerate_states(outcome, clock)
-    if not outcome.proven and outcome.bound < math.inf and not clock.is_up():
+    if not searching.is_over():
         branch_and_cut(outcome, seed, clock)
 
 
 def enumerate_states(outcome: Outcome, clock: Clock) -> None:
-    clock.report(f"enumeration: {outcome.describe()}")
+    clock.news = f"enumeration: {outcome.describe()}"
     bound, states = enumeration.cheapest_states(outcome.arrays, outcome.cost, clock)
     if states is not None:
         outcome.offer(best_quantities(outcome.arrays, states, Clock()))
@@ -37,16 +38,13 @@ def enumerate_states(outcome: Outcome, clock: Clock) -> None:
 
 def branch_and_cut(outcome: Outcome, seed: int, clock: Clock) -> None:
     a, model = outcome.arrays, Formulation(outcome.arrays)
-    bound, usable = model.relaxed_bound(clock)
-    outcome.raise_bound(bound)
-    if not usable or bound == math.inf or outcome.proven:
-        return
+    model.add_covers()
     model.make_integer()
     model.set(random_seed=seed % 2**31)
     if outcome.best is not None:
         model.start_from(outcome.best)
     found: list[tuple[float, Floats]] = []
-    bounds = [bound]
+    bounds = [outcome.bound]
 
     def note_plan(event: Any) -> None:
         found.append(
@@ -56,7 +54,7 @@ def branch_and_cut(outcome: Outcome, seed: int, clock: Clock) -> None:
     def note_bound(event: Any) -> None:
         bounds[0] = max(bounds[0], event.data_out.mip_dual_bound)
         cost = found[-1][0] if found else math.inf
-        clock.report(f"HiGHS: {outcome.describe(cost, bounds[0])}")
+        clock.news = f"HiGHS: {outcome.describe(cost, bounds[0])}"
 
     model.highs.cbMipImprovingSolution.subscribe(note_plan)
     model.highs.cbMipInterrupt.subscribe(note_bound)
@@ -66,7 +64,7 @@ def branch_and_cut(outcome: Outcome, seed: int, clock: Clock) -> None:
         bounds[0] = model.highs.getInfo().mip_dual_bound
     elif status == Status.kInfeasible and outcome.best is None:
         bounds[0] = math.inf
-    outcome.finished = status not in (Status.kInterrupt, Status.kTimeLimit)
+    outcome.finished = status not in (None, Status.kInterrupt, Status.kTimeLimit)
     better = [plan for plan in found if plan[0] < outcome.cost * (1 - 1e-9)]
     if better:
         # Solving again for the quantities removes what leaks through integrality tolerances.

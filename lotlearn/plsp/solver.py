@@ -1,8 +1,8 @@
 """`solve`: runs one of the three methods, and puts its answer through `evaluate`."""
 
 import math
-from contextlib import closing
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from lotlearn.plsp.problem import Problem, check_problem
 from lotlearn.plsp.records import switch
 
 METHODS = ("search", "genetic", "mip")
+_SECONDS_TO_CHECK_A_SLOT = 1e-4  # kept back from a time limit, for evaluate
 
 
 def solve(
@@ -27,6 +28,7 @@ def solve(
     time_limit: float | None = None,
     *,
     effort: float = 1.0,
+    highs_only: bool = False,
     progress: bool = True,
 ) -> Plan:
     """A feasible plan, with a bound on the cost of any other. Ctrl-C returns the best so far.
@@ -39,6 +41,8 @@ def solve(
         time_limit: seconds, not counting the first call's imports and compilation. The search
             uses all of them, unless it proves its plan optimal.
         effort: multiplies the work that the search does when it has no time limit.
+        highs_only: keeps "mip" from first enumerating the setup states of a plant with few
+            machines. That is slower, and gives an independent proof.
         progress: whether a solve that takes over three seconds shows its best cost and bound.
 
     Raises:
@@ -56,13 +60,16 @@ def solve(
     seed = checks.whole_number("seed", seed, at_least=0)
     limit = None if time_limit is None else checks.number("time_limit", time_limit, above=0)
     effort = checks.number("effort", effort, above=0, at_most=1e6)
-    with closing(Clock(limit, switch("progress", progress))) as clock:
+    highs_only = switch("highs_only", highs_only)
+    if limit is not None:
+        limit -= min(limit / 4, _SECONDS_TO_CHECK_A_SLOT * len(problem.machines) * problem.periods)
+    clock = Clock(limit, switch("progress", progress))
+    with clock.watching():
         outcome = Outcome(as_arrays(problem))
         feasibility.check_capacity(outcome.arrays)
-        with clock.interruptible():
-            _run(method, outcome, seed, effort, clock)
+        _run(method, outcome, seed, effort, clock, highs_only)
         if outcome.best is None and outcome.bound == math.inf:
-            raise feasibility.located(outcome.arrays, clock, integer=method == "mip")
+            raise feasibility.located(outcome.arrays, clock)
     stopped = "interrupt" if clock.interrupted else "time_limit"
     stopped = "finished" if outcome.finished or outcome.proven else stopped
     if outcome.best is None:
@@ -87,16 +94,18 @@ def solve(
     )
 
 
-def _run(method: str, outcome: Outcome, seed: int, effort: float, clock: Clock) -> None:
-    if method == "genetic":
-        with clock.paused():
-            from lotlearn.plsp.genetic import evolve
-        evolve(outcome, seed, clock)
-        return
+def _run(
+    method: str, outcome: Outcome, seed: int, effort: float, clock: Clock, highs_only: bool
+) -> None:
+    """Each method is imported when asked for, as numba and highspy are slow to load."""
     with clock.paused():
-        from lotlearn.plsp.mip import prove
-        from lotlearn.plsp.search import search
-    (prove if method == "mip" else search)(outcome, seed, effort, clock)
+        module = import_module(f"lotlearn.plsp.{method}")
+    if method == "genetic":
+        module.evolve(outcome, seed, clock)
+    elif method == "search":
+        module.search(outcome, seed, effort, clock)
+    else:
+        module.prove(outcome, seed, effort, clock, highs_only)
 
 
 def _no_plan(method: str, stopped: str) -> str:
@@ -113,10 +122,12 @@ def _no_plan(method: str, stopped: str) -> str:
 
 def lots_of(a: Arrays, solution: Solution) -> list[Lot]:
     """A solver's answer in the plant's own names and units."""
-    # Eleven digits turn 24.999999999997 into 25, and stay well inside evaluate's tolerance.
-    size = np.maximum(a.due[:, -1], 1)[a.choices[0]]
-    grain = 10.0 ** (11 - np.ceil(np.log10(size * a.unit[a.choices[0]])))
-    quantities = np.round(np.maximum(0, solution.quantities) * a.unit[a.choices[0]] * grain) / grain
+    unit = a.unit[a.choices[0]]
+    exact, size = np.maximum(0, solution.quantities) * unit, np.maximum(a.due[a.choices[0], -1], 1)
+    # 24.999999999997 becomes 25, while a third stays a third.
+    grain = 10.0 ** (7 - np.ceil(np.log10(size * unit)))
+    tidy = np.round(exact * grain) / grain
+    quantities = np.where(abs(tidy - exact) < 1e-11 * size * unit, tidy, exact)
     lots = []
     for m, machine in enumerate(a.problem.machines):
         for t in range(a.shape[2]):

@@ -49,7 +49,7 @@ class Walk:
             self._idle_cost, int(moves), float(temperature), float(margin),
         )  # fmt: skip
         if best < self.best:
-            self.best, self.best_is_exact = best, exact
+            self.best, self.best_is_exact = best, tableau.matrix.size > 0
         return feasible
 
     def solution(self) -> Solution:

@@ -1,0 +1,197 @@
+import re
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.plsp_plants import synthetic, tight
+from lotlearn import InfeasibleError, NoPlanFoundError, plsp
+from lotlearn.plsp import clock, search
+
+METHODS = ["search", "genetic", "mip"]
+read = plsp.Problem.from_dict
+
+
+def test_the_outside_case_costs_660():
+    """From a lecture by Manitz, at Duisburg."""
+    demands = [30, 0, 80, 0, 40], [0, 0, 30, 0, 70], [0, 0, 40, 0, 60]
+    item = plsp.Item(machines=["M"], setup_cost=100, setup_time=10, holding_cost=1)
+    items = {f"P{j}": replace(item, demand=demand) for j, demand in enumerate(demands)}
+    problem = plsp.Problem({"M": plsp.Machine(capacity=100)}, items)
+    assert plsp.solve(problem).cost == pytest.approx(660)
+    for highs_only in False, True:
+        plan = plsp.solve(problem, "mip", highs_only=highs_only)
+        assert (plan.cost, plan.bound, plan.gap, plan.optimal) == (660, 660, 0, True)
+
+
+@pytest.mark.parametrize(("variant", "least"), [("plain", 335), ("learning", 263.913)])
+def test_the_example_is_searched_and_proven(example, variant, least):
+    problem = plsp.variant(example("paper"), variant)
+    for seed in 0, 2**70:
+        plan = plsp.solve(problem, seed=seed)
+        assert round(plan.cost, 3) == least
+        assert plan.bound < least and not plan.optimal
+    proven = plsp.solve(problem, "mip", effort=1e-6)
+    assert (round(proven.cost, 3), proven.optimal, proven.stopped) == (least, True, "finished")
+
+
+def test_a_fresh_plant_like_the_example_is_searched_and_proven():
+    proven = plsp.solve(tight(11), "mip")
+    assert proven.optimal
+    assert plsp.solve(tight(11)).cost == pytest.approx(proven.cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "ceiling"), [("small", 6510), ("medium", 15186), ("large", 50000)]
+)
+def test_a_little_effort_gives_a_good_plan_and_a_bound(example, name, ceiling):
+    plan = plsp.solve(example(name), effort=0.03)
+    assert plan.feasible
+    assert 0.75 * plan.cost < plan.bound < plan.cost < ceiling
+
+
+@pytest.mark.parametrize("vast", [False, True])
+def test_plants_too_large_for_the_tableau_are_polished_by_highs(monkeypatch, vast):
+    monkeypatch.setattr(search, "_ALWAYS_EXACT_CELLS", 0)
+    monkeypatch.setattr(search, "_NEVER_EXACT_CELLS", 0)
+    monkeypatch.setattr(search, "_VAST", 0 if vast else 10**9)
+    plan = plsp.solve(synthetic(6, 3, 12, seed=1), effort=0.1)
+    assert plan.feasible and plan.gap < 0.25
+    assert plan.history[-1] == pytest.approx(plan.cost)
+
+
+@pytest.mark.parametrize("method", ["search", "genetic"])
+def test_a_seed_fixes_the_plan_in_any_thread(example, method):
+    def solve(seed):
+        return plsp.solve(example("paper"), method, seed, effort=0.02)
+
+    with ThreadPoolExecutor(2) as threads:
+        first, again, other = threads.map(solve, [3, 3, 4])
+    assert first == again == solve(3)
+    assert first.history != other.history
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_demand_costs_nothing(plant, method):
+    plant["items"]["box"]["demand"] = [0, 0, 0]
+    plant["machines"]["spare"] = {"capacity": 0}
+    plan = plsp.solve(read(plant), method)
+    assert (plan.cost, plan.optimal, plan.lots) == (0, True, ())
+
+
+def at_each_look(monkeypatch, action):
+    """Call `action(clock)` whenever a method looks at the clock."""
+    is_up = clock.Clock.is_up
+    monkeypatch.setattr(clock.Clock, "is_up", lambda self: (action(self), is_up(self))[1])
+
+
+# What the progress line says once a method has a plan and is at its main work.
+UNDER_WAY = {"search": "search: cost", "genetic": "generation 5", "mip": "HiGHS: cost"}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("reason", ["interrupt", "time_limit"])
+def test_a_stopped_solve_returns_its_best_plan(example, monkeypatch, method, reason):
+    def stop(watch):
+        if watch.news.startswith(UNDER_WAY[method]) and watch.left:
+            if reason == "interrupt":
+                signal.raise_signal(signal.SIGINT)
+            else:
+                watch.limit = 0
+
+    at_each_look(monkeypatch, stop)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        plan = plsp.solve(example("medium"), method, effort=0.05)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert (plan.stopped, plan.feasible, plan.optimal) == (reason, True, False)
+    assert plan.bound < plan.cost
+
+
+def test_the_search_uses_its_time_limit(example):
+    assert plsp.solve(example("small"), time_limit=2).stopped == "time_limit"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_time_for_a_plan_is_not_infeasibility(example, method):
+    with pytest.raises(NoPlanFoundError, match=r"ran out of time .* raise time_limit"):
+        plsp.solve(example("large"), method, time_limit=1e-9)
+
+
+def test_only_long_solves_show_progress(example, monkeypatch, capsys):
+    monkeypatch.setattr(clock, "_QUIET_SECONDS", 1e9)
+    plsp.solve(example("paper"), effort=0.01)
+    monkeypatch.setattr(clock, "_QUIET_SECONDS", 0)
+    plsp.solve(example("paper"), effort=0.01, progress=False)
+    assert capsys.readouterr() == ("", "")
+    monkeypatch.setattr(clock, "_SECONDS_A_LINE", 0)
+    plsp.solve(example("paper"), effort=0.01)
+    assert re.search(r"\d+ s, search: cost [\d.]+, bound 223.04", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("item", "change", "message"),
+    [
+        (
+            "lid",
+            {"unit_time": 3},
+            "capacity on press: by the end of period 3, making lid takes 180 ",
+        ),
+        (
+            "box",
+            {"unit_time": 7},
+            "capacity on press and bench: by the end of period 3, making box and lid",
+        ),
+        (
+            "lid",
+            {"lead_time": 2},
+            "lid cannot be ready in time: its lead time of 2 means that 20 more",
+        ),
+        (
+            "box",
+            {"demand": [20, 5, 5], "stages": [[1, 3]]},
+            "limits on box allow 10 units by the end of period 1",
+        ),
+        (
+            "box",
+            {"demand": [1, 0, 0], "machines": ["press"]},
+            "too few changeovers on press: by the end of period 1, box and lid",
+        ),
+    ],
+)
+def test_plain_infeasibility_names_the_culprit(plant, method, item, change, message):
+    plant["items"][item] |= change
+    with pytest.raises(InfeasibleError, match=re.escape(message)):
+        plsp.solve(read(plant), method)
+
+
+@pytest.mark.parametrize("method", ["search", "mip"])
+def test_subtler_infeasibility_is_traced_to_its_period(method):
+    """There is time enough, but all of it in one period, which has room for only two items."""
+    item = plsp.Item(machines=["M"], setup_cost=1, holding_cost=1, demand=[0, 0, 1, 0, 1])
+    machine = plsp.Machine(capacity=[0, 0, 99, 0, 99])
+    with pytest.raises(InfeasibleError, match="up to period 3, when a, b and c must be delivered"):
+        plsp.solve(plsp.Problem({"M": machine}, dict.fromkeys("abc", item)), method)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": "MIP "}, "method='MIP ': unknown"),
+        ({"seed": -1}, "seed=-1: must be at least 0"),
+        ({"time_limit": 0}, "time_limit=0: must be above 0"),
+        ({"effort": "high"}, "effort='high': must be a number"),
+    ],
+)
+def test_bad_arguments_are_named(plant, arguments, message):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        plsp.solve(read(plant), **arguments)
+
+
+def test_a_mapping_is_not_yet_a_problem(plant):
+    with pytest.raises(ValueError, match="from_dict"):
+        plsp.solve(plant)
