@@ -86,9 +86,9 @@ def numbers(
 def suggestion(word: Any, known: Iterable[Any]) -> str:
     """The mend for an unknown name: the nearest known one, or else all of them."""
     names = [str(name) for name in known]
-    nearest = difflib.get_close_matches(str(word), names, n=1)
-    if nearest:
-        return f"did you mean {nearest[0]!r}?"
+    folded = {name.casefold(): name for name in names}
+    if nearest := difflib.get_close_matches(str(word).casefold(), folded, n=1):
+        return f"did you mean {folded[nearest[0]]!r}?"
     return "choose from " + ", ".join(map(repr, names))
 
 

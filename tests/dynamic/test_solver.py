@@ -115,6 +115,7 @@ def test_ties_go_to_the_fewest_runs():
     ("arguments", "message"),
     [
         ({"lots": "whole_period"}, "did you mean 'whole_periods'"),
+        ({"lots": "ANY"}, "did you mean 'any'"),
         ({"runs": 0}, "runs=0: must be at least 1"),
         ({"runs": 2.5}, "runs=2.5: must be a whole number"),
         ({"problem": [6, 9]}, "must be a Problem"),
