@@ -35,7 +35,7 @@ def synthetic(items: int, machines: int, periods: int, seed: int) -> Problem:
 
 
 def tight(seed: int) -> Problem:
-    """Like the paper's example: two products on three machines, cheap setups, a peak past capacity."""
+    """Like the paper's example: three machines, cheap setups, and a peak past capacity."""
     rng = np.random.default_rng(seed)
     shapes = [5, 10, 15, 25, 35, 40, 30, 20, 0, 0], [0, 0, 0, 10, 20, 30, 35, 50, 30, 20]
     needs = ["P3", "P4"], ["P4", "P5", "P6"]

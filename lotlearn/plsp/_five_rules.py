@@ -3,15 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from lotlearn.plsp._compiling import kernel, part
 from lotlearn.plsp.arrays import Floats, Ints
 
 TINY = 1e-9
-
-# Nothing here allocates, and counting references to the arrays would take most of the time.
-part = njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Plant(NamedTuple):
@@ -157,7 +154,7 @@ def _construct(plant: Plant, draft: Draft, genes: NDArray[np.bool_], chances: Fl
     _produce(plant, draft, 0, machines)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+@kernel
 def decode(
     plant: Plant,
     draft: Draft,

@@ -1,30 +1,20 @@
-"""The compiled core of the search: simulated annealing over setup states.
+"""The compiled core of the search and of the enumeration, both of which work on setup states.
 
-A move changes which item some machines are set up for. It is priced roughly, by making everything
-as late as possible, or exactly, by a dual simplex method that starts from the last basis. A plan
-may fall short of demand, at a price, so that the walk can cross between feasible plans.
+In order: the moves; a backward pass, which prices states roughly by making everything as late as
+possible; a dual simplex method, which prices them exactly from the last basis; the annealing walk,
+whose plans may fall short of demand at a price; and the branch and bound of `enumeration`.
 
-numba's cache does not notice edits in other files, so the kernels all live in this one.
+numba's cache does not notice edits in other files, so they all live in this one.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from lotlearn.plsp._compiling import kernel, part
 from lotlearn.plsp.arrays import Floats, Ints
-
-# Nothing here allocates, and counting references to the arrays would take most of the time.
-kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
-part = njit(
-    error_model="numpy",
-    _nrt=False,
-    forceinline=True,
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
 
 TINY = 1e-9
 STAYS, ARRIVES, LEAVES = 0, 1, 2
@@ -151,6 +141,25 @@ def _slide(states: Ints, m: int, first: int, last: int, earlier: bool) -> None:
 
 
 @part
+def _trade_machines(plant: Plant, states: Ints, m: int, other: int, first: int, last: int) -> None:
+    """Two machines exchange their work, wherever they can."""
+    for t in range(first, last + 1):
+        mine, theirs = states[m, t], states[other, t]
+        if min(mine, theirs) >= 0 and plant.can_make[mine, other] and plant.can_make[theirs, m]:
+            states[m, t], states[other, t] = theirs, mine
+
+
+@part
+def _trade_items(plant: Plant, states: Ints, j: int, other: int, first: int, last: int) -> None:
+    """Two items exchange their places, wherever they can."""
+    for k in range(plant.machine_count[j]):
+        m = plant.machines_of[j, k]
+        for t in range(first, last + 1 if plant.can_make[other, m] else first):
+            if states[m, t] == j or states[m, t] == other:
+                states[m, t] = j + other - states[m, t]
+
+
+@part
 def _move(
     plant: Plant, states: Ints, generator: NDArray[np.uint64], m: int, t: int
 ) -> tuple[int, int]:
@@ -162,56 +171,54 @@ def _move(
     end = min(periods, t + int(_random(generator) ** 2 * 6))
     earlier = _random(generator) < 0.5
     kind = _random(generator)
-    if kind < 0.12:  # a new lot, to the end of the run or for a while
+    if kind < 0.10:  # a new lot, to the end of the run or for a while
         end = last if earlier else end
         _paint(states, m, t, end, another)
         return t, end
-    if kind < 0.17:  # a lot of another item instead
+    if kind < 0.14:  # a lot of another item instead
         _paint(states, m, first, last, another)
         return first, last
-    if kind < 0.25:  # one lot fewer
+    if kind < 0.21:  # one lot fewer
         neighbour = first - 1 if earlier or last == periods else last + 1
         _paint(states, m, first, last, states[m, neighbour])
         return first, last
-    if kind < 0.45:  # changeovers slide, and may make room for a new lot
+    if kind < 0.38:  # changeovers slide, and may make room for a new lot
         _slide(states, m, t, end, earlier)
-        if kind < 0.30:
+        if kind < 0.25:
             states[m, end if earlier else t] = another
         return t, end
-    if kind < 0.58:  # a state jumps the queue
+    if kind < 0.49:  # a state jumps the queue
         end = min(periods, end + 1)
         jumper = states[m, t if earlier else end]
         _slide(states, m, t, end, earlier)
         states[m, end if earlier else t] = jumper
         return t, end
-    if kind < 0.68:  # two lots change places
+    if kind < 0.57:  # two lots change places
         other_first, other_last = _run(states, m, min(periods, last + 1 + end - t))
         _paint(states, m, first, last, states[m, other_first])
         _paint(states, m, other_first, other_last, item)
         return first, other_last
-    if kind < 0.73:  # all machines slide together, which keeps parents and components in step
+    if kind < 0.61:  # all machines slide together, which keeps parents and components in step
         for each in range(machines):
             _slide(states, each, t, end, earlier)
         return t, end
     if item < 0:
         return t, t
     other = plant.machines_of[item, _below(generator, plant.machine_count[item])]
-    if kind < 0.80:  # two machines trade work, as far as they can
-        end = periods if earlier else end
-        for column in range(t, end + 1):
-            mine, theirs = states[m, column], states[other, column]
-            if min(mine, theirs) < 0 or not (
-                plant.can_make[mine, other] and plant.can_make[theirs, m]
-            ):
-                return t, column
-            states[m, column], states[other, column] = theirs, mine
+    if kind < 0.82:
+        reach = _random(generator)
+        t, end = (1, t) if reach < 0.15 else (t, periods) if reach < 0.3 else (t, end)
+        if kind < 0.72:
+            _trade_machines(plant, states, m, other, t, end)
+        else:
+            _trade_items(plant, states, item, another, t, end)
         return t, end
     # The lot moves to another machine or period, and a neighbour or another item fills the gap.
     near = min(periods, max(1, first + _below(generator, 5) - 2))
     near_end = _run(states, other, near)[1] if _random(generator) < 0.5 else near
     displaced = states[other, near]
     filler = states[m, first - 1 if earlier or last == periods else last + 1]
-    if kind < 0.88:
+    if kind < 0.89:
         filler = displaced if displaced >= 0 and plant.can_make[displaced, m] else another
     _paint(states, m, first, last, filler)
     _paint(states, other, near, near_end, item)

@@ -53,7 +53,7 @@ class Arrays:
     @property
     def shape(self) -> tuple[int, int, int]:
         """The number of items, machines and periods."""
-        return len(self.names), *self.capacity.shape
+        return len(self.names), len(self.capacity), len(self.discount)
 
     @property
     def echelon_cost(self) -> Floats:

@@ -94,7 +94,7 @@ class _Tree:
             clock,
         )
         tableau, self._root = _free_periods(a)
-        self._stack = kernels.Basis(*(np.tile(part, (times, 1)) for part in self._root))
+        self._stack = kernels.Basis._make(np.tile(part, (times, 1)) for part in self._root)
         trail = np.zeros((3, times), np.int64)
         self._kernel = partial(
             kernels.cheapest_prefix,

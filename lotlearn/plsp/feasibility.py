@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from lotlearn._display import listed
 from lotlearn.errors import InfeasibleError
 from lotlearn.plsp.arrays import Arrays, Floats, net_requirements
 from lotlearn.plsp.clock import Clock
 
-_MOST_NAMED = 8
 _BRANCHING_WORK = 10_000_000  # nodes times choices squared: a large plant gets no branching
 
 
@@ -41,11 +41,11 @@ def _exceeds(needed: Floats, available: Floats) -> NDArray[np.bool_]:
 def _check_group(a: Arrays, group: NDArray[np.bool_]) -> None:
     """Check some machines against the items that no other machine can make."""
     confined = ~a.can_make[:, ~group].any(axis=1)
-    due = a.due[:, 1:] * confined[:, None]
+    due = a.due[:, 1:] * np.reshape(confined, (-1, 1))
     unready = (due > 0) & ~np.isin(np.arange(len(due)), a.initial_item)[:, None]
     needed = a.unit_time @ due + a.setup_time @ unready
     available = a.capacity[group].sum(axis=0).cumsum()
-    machines = _listed([name for m, name in enumerate(a.problem.machines) if group[m]])
+    machines = listed([name for m, name in enumerate(a.problem.machines) if group[m]])
     for t in np.flatnonzero(_exceeds(needed, available)):
         raise InfeasibleError(
             f"there is too little capacity on {machines}: by the end of period {t + 1}, making "
@@ -88,10 +88,4 @@ def located(a: Arrays, clock: Clock) -> InfeasibleError:
 
 def _items(a: Arrays, chosen: NDArray[np.bool_]) -> str:
     names = {a.names[j] for j in np.flatnonzero(chosen)}
-    return _listed([name for name in a.problem.items if name in names])
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return listed([name for name in a.problem.items if name in names])

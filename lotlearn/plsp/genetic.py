@@ -154,7 +154,7 @@ def probabilities(stalled: int) -> tuple[float, float]:
 
 
 def selected(population: Population, random: np.random.Generator) -> Genes:
-    """Step 5: a roulette wheel on 1 / cost, which holds infeasible plans only if it has no others."""
+    """Step 5: a roulette wheel on 1 / cost. Infeasible plans are on it only if all are."""
     feasible = population.lacking == 0
     fitness = (
         feasible / np.maximum(population.costs, 1e-9) if feasible.any() else 1 / population.lacking

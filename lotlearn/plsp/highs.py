@@ -68,7 +68,7 @@ class Model:
         return math.fsum([lp.offset_, *(prices * limits), *(reduced * cheapest)])
 
     def run(self, clock: Clock, seconds: float = np.inf) -> Status | None:
-        """None if there was no time, or HiGHS is still winding down: then leave this model alone."""
+        """None if there was no time, or HiGHS is still winding down and must be left alone."""
         seconds = min(seconds, clock.left)
         if seconds <= 0:
             return None

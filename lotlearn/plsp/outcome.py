@@ -7,7 +7,7 @@ import numpy as np
 
 from lotlearn.plsp.arrays import Arrays, Solution
 
-_PROOF_TOLERANCE = 1e-7
+_PROOF_TOLERANCE = 1e-6
 
 
 @dataclass
@@ -35,7 +35,9 @@ class Outcome:
 
     @property
     def proven(self) -> bool:
-        return self.best is not None and self.cost <= self.bound * (1 + _PROOF_TOLERANCE) + 1e-9
+        return self.best is not None and math.isclose(
+            self.cost, self.bound, rel_tol=_PROOF_TOLERANCE, abs_tol=1e-9
+        )
 
     def offer(self, solution: Solution | None) -> None:
         if solution is not None and solution.cost < self.cost:

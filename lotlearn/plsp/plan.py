@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotlearn._display import amount, as_html, as_text
+from lotlearn._display import amount, as_html, as_text, counted
 from lotlearn.plsp.problem import Problem
 
 _MOST_LISTED = 12
@@ -100,7 +100,7 @@ class Plan:
 
     def summary(self) -> str:
         setups, holding = (amount(part) for part in self.cost_parts.values())
-        count = f"{self.setups:,} setup{'' if self.setups == 1 else 's'}"
+        count = counted(self.setups, "setup")
         lines = [f"Cost {amount(self.cost)}: {setups} for {count} and {holding} for holding stock."]
         if self.optimal:
             lines.append("Proven optimal.")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
-from typing import TYPE_CHECKING
+from itertools import groupby, pairwise
+from statistics import fmean
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,49 +21,63 @@ if TYPE_CHECKING:
 
 _STAGE_NAMES = ("introduction", "growth", "maturity", "decline")
 _MOST_LABELS = 400
+_MOST_ARROWS_WITH_ONES = 12
 _BAR = 0.78
-_TINTS = (style.SKY, style.ORANGE, style.GREEN, style.YELLOW, style.PURPLE, style.RED, style.BLUE)
+_TINTS = (style.SKY, style.ORANGE, style.GREEN, style.YELLOW, style.PURPLE, style.GREY, style.RED)
+
+
+class _Cell(NamedTuple):
+    """A lot's part of its period, where period t runs from t - 0.5 to t + 0.5."""
+
+    lot: Lot
+    start: float
+    length: float  # with an even share of the period's idle time
+    busy: float
+
+    @property
+    def middle(self) -> float:
+        return self.start + self.length / 2
 
 
 def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
-    """A Gantt chart. A bar's length is the share of its period's capacity that the lot takes."""
-    problem = plan.problem
-    rows = {name: row for row, name in enumerate(problem.machines)}
+    """A Gantt chart. A bar's length is the share of its period's capacity that the lot takes.
+
+    A pale band shows the item that a machine is set up for while it stands idle.
+    """
+    problem, cells = plan.problem, list(_cells(plan))
+    rows, end = {name: row for row, name in enumerate(problem.machines)}, problem.periods + 0.5
     width, height = min(16, max(10, 0.6 * problem.periods)), min(14, 1.8 + 0.75 * len(rows))
-    spans = list(lot_spans(plan))
     with style.axes(ax, size=(width, height)) as ax:
-        bars = [(lot, start, length) for lot, start, length in spans if length > 0]
-        for (machine, item), group in groupby(bars, lambda bar: (bar[0].machine, bar[0].item)):
-            ax.broken_barh(
-                [(start, length) for _, start, length in group],
-                (rows[machine] - _BAR / 2, _BAR),
-                facecolor=(_tint(problem, item), 0.6),
-                edgecolor="white",
-            )
-        _label_lots(ax, bars, rows, problem.periods)
-        setups = np.reshape([(at, rows[lot.machine]) for lot, at, _ in spans if lot.setup], (-1, 2))
-        ax.vlines(setups[:, 0], setups[:, 1] - _BAR / 2, setups[:, 1] + _BAR / 2, "black", lw=1.2)
-        tops = setups[:, 0], setups[:, 1] - _BAR / 2 - 0.03
-        ax.plot(*tops, "v", color="black", markersize=7, label="setup", clip_on=False)
+        for name, machine in problem.machines.items():
+            own, band = [c for c in cells if c.lot.machine == name], (rows[name] - _BAR / 2, _BAR)
+            states = [(0.5, machine.initial_item)] if machine.initial_item else []
+            states += [(c.start, c.lot.item) for c in own if c.lot.setup]
+            edges = [*(start for start, _ in states), end]
+            pale = [(_tint(problem, item), 0.15) for _, item in states]
+            ax.broken_barh([(a, b - a) for a, b in pairwise(edges)], band, facecolors=pale)
+            strong = [(_tint(problem, c.lot.item), 0.65) for c in own]
+            ax.broken_barh([(c.middle - c.busy / 2, c.busy) for c in own], band, facecolors=strong)
+        ax.vlines(np.arange(1.5, end), -0.55, len(rows) - 0.5, "white", lw=1.5)
+        x, y = np.reshape([(c.start, rows[c.lot.machine]) for c in cells if c.lot.setup], (-1, 2)).T
+        ax.vlines(x, y - _BAR / 2, y + _BAR / 2, "black", lw=1.2)
+        ax.plot(
+            x, y - _BAR / 2 - 0.03, "v", color="black", ms=7, label="setup", clip_on=len(x) == 0
+        )
+        _label_lots(ax, [c for c in cells if c.lot.quantity], rows, problem.periods)
         ax.set_yticks(list(rows.values()), map(style.literal, rows))
-        ax.set(xlim=(0.5, problem.periods + 0.5), ylim=(len(rows) - 0.5, -0.55))
+        ax.set(xlim=(0.5, end), ylim=(len(rows) - 0.5, -0.55))
         ax.locator_params(axis="x", integer=True, nbins=18, min_n_ticks=1)
         ax.tick_params(length=0)
         ax.grid(False)
-        edges = np.arange(1, problem.periods) + 0.5
-        ax.vlines(edges, -0.55, len(rows) - 0.5, "#D0D0D0", lw=0.8, zorder=0)
-        ax.set(xlabel="period (bars show item and units made)", ylabel="machine")
+        ax.spines["left"].set_visible(False)
+        ax.set(xlabel="period (dark bars: making the item; pale: set up for it)", ylabel="machine")
         verdict = ", proven optimal" if plan.optimal else "" if plan.feasible else ", not feasible"
         ax.set_title(f"Cost {amount(plan.cost)}{verdict}")
         ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), handletextpad=0)
     return ax
 
 
-def lot_spans(plan: Plan) -> Iterator[tuple[Lot, float, float]]:
-    """Each lot with its start and length, where period t runs from t - 0.5 to t + 0.5.
-
-    A lot with a setup ends with its period, next to the rest of its run.
-    """
+def _cells(plan: Plan) -> Iterator[_Cell]:
     problem = plan.problem
     for (machine, period), group in groupby(plan.lots, lambda lot: (lot.machine, lot.period)):
         lots = list(group)
@@ -73,33 +87,28 @@ def lot_spans(plan: Plan) -> Iterator[tuple[Lot, float, float]]:
             for item, lot in zip(items, lots, strict=True)
         ]
         whole = max(problem.capacity(machine, period), sum(times)) or 1
-        start, idle = period - 0.5, 1 - sum(times) / whole
+        start, idle = period - 0.5, (1 - sum(times) / whole) / len(lots)
         for lot, time in zip(lots, times, strict=True):
-            if lot.setup and lot is lots[-1]:
-                start += idle
-            yield lot, start, time / whole
-            start += time / whole
+            yield _Cell(lot, start, time / whole + idle, time / whole)
+            start += time / whole + idle
 
 
-def _label_lots(
-    ax: Axes, bars: list[tuple[Lot, float, float]], rows: dict[str, int], periods: int
-) -> None:
-    """Label every lot if there is room, or else each run of one item once."""
+def _label_lots(ax: Axes, cells: list[_Cell], rows: dict[str, int], periods: int) -> None:
+    """Give each lot its item and units if there is room, or else name each run once."""
     inches = ax.figure.bbox.width / ax.figure.dpi * 0.9 / periods
-    labels = [
-        (lot, at, size, f"{lot.quantity:,.0f}" if lot.quantity >= 1 else f"{lot.quantity:.1g}")
-        for lot, at, size in bars
-    ]
-    if inches < 0.7:
-        runs = groupby(bars, lambda bar: (bar[0].machine, bar[0].item))
-        labels = [(*max(run, key=lambda bar: bar[2]), "") for _, run in runs]
-    for lot, start, length, units in labels if len(labels) <= _MOST_LABELS else ():
-        name = style.literal(lot.item)
-        fits = length * inches > 0.1 * max(len(name), len(units))
+    roomy = inches >= 0.7
+    if not roomy:
+        runs = groupby(cells, lambda cell: (cell.lot.machine, cell.lot.item))
+        cells = [max(run, key=lambda cell: cell.busy) for _, run in runs]
+    for cell in cells if len(cells) <= _MOST_LABELS else ():
+        units = cell.lot.quantity
+        words = [style.literal(cell.lot.item)]
+        words += [f"{units:,.0f}" if units >= 10 else f"{units:.2g}"] if roomy else []
+        fits = cell.length * inches > 0.1 * max(map(len, words))
         ax.text(
-            start + length / 2,
-            rows[lot.machine],
-            (("\n" if fits else ": ").join((name, units)) if units else name),
+            cell.middle,
+            rows[cell.lot.machine],
+            ("\n" if fits else ": ").join(words),
             rotation=0 if fits else 90,
             fontsize=11 if fits else 9,
             ha="center",
@@ -113,29 +122,39 @@ def _tint(problem: Problem, item: str) -> str:
 
 def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
     """The bill of materials: an arrow from each component to its parent, with the units needed."""
-    level = dict.fromkeys(problem.items, 0)
-    for name in problem.parents_first():
-        for part in problem.items[name].components:
-            level[part] = max(level[part], level[name] + 1)
-    counts, placed, spot = Counter(level.values()), Counter[int](), {}
-    for name, row in level.items():
-        spot[name] = (placed[row] + 0.5) / counts[row], row + 1
-        placed[row] += 1
-    with style.axes(ax, size=(9, min(12, 0.8 + 1.1 * len(counts)))) as ax:
+    spot = _tree_layout(problem)
+    depth = max(level for _, level in spot.values())
+    factors = [f for item in problem.items.values() for f in item.components.values()]
+    with style.axes(ax, size=(9, min(12, 0.8 + 1.1 * depth))) as ax:
         for name, item in problem.items.items():
             box = {"boxstyle": "round,pad=0.4", "facecolor": (_tint(problem, name), 0.6)}
             ax.text(*spot[name], style.literal(name), ha="center", va="center", bbox=box)
             for part, factor in item.components.items():
                 arrow = {"arrowstyle": "-|>", "color": style.GREY, "shrinkA": 20, "shrinkB": 20}
                 ax.annotate("", spot[name], spot[part], arrowprops=arrow)
-                middle = np.mean([spot[name], spot[part]], axis=0)
-                white = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-                ax.text(*middle, f"{factor:g}", ha="center", va="center", fontsize=11, bbox=white)
-        ax.set(xlim=(0, 1), ylim=(len(counts) + 0.3, 0.7), xticks=[], ylabel="depth (levels)")
-        ax.set_yticks(range(1, len(counts) + 1))
+                if factor != 1 or len(factors) <= _MOST_ARROWS_WITH_ONES:
+                    x, y = np.mean([spot[name], spot[part]], axis=0)
+                    white = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+                    ax.text(x, y, f"{factor:g}", ha="center", va="center", size=11, bbox=white)
+        ax.set(xlim=(0, 1), ylim=(depth + 0.3, 0.7), xticks=[], ylabel="depth (levels)")
+        ax.set_yticks(range(1, depth + 1))
         ax.grid(False)
         ax.spines["bottom"].set_visible(False)
     return ax
+
+
+def _tree_layout(problem: Problem) -> dict[str, tuple[float, int]]:
+    """Each item's place across, under its parents as far as may be, and its depth."""
+    parents = {n: [p for p, i in problem.items.items() if n in i.components] for n in problem.items}
+    depth: dict[str, int] = {}
+    for name in problem.parents_first():
+        depth[name] = 1 + max((depth[parent] for parent in parents[name]), default=0)
+    spot: dict[str, tuple[float, int]] = {}
+    for level in range(1, max(depth.values()) + 1):
+        row = [name for name in problem.items if depth[name] == level]
+        row.sort(key=lambda name: fmean([spot[parent][0] for parent in parents[name]] or [0]))
+        spot |= {name: ((place + 0.5) / len(row), level) for place, name in enumerate(row)}
+    return spot
 
 
 def plot_stages(problem: Problem, item: str, ax: Axes | None = None) -> Axes:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn._display import as_html, as_text
+from lotlearn._display import as_html, as_text, counted
 from lotlearn.curves import LearningCurve
 from lotlearn.plsp.records import (
     MAX_ITEMS,
@@ -157,7 +157,7 @@ class Problem:
 
     def summary(self) -> str:
         sizes = {"item": len(self.items), "machine": len(self.machines), "period": self.periods}
-        return ", ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in sizes.items())
+        return ", ".join(counted(size, noun) for noun, size in sizes.items())
 
     def table(self) -> pd.DataFrame:
         """A row for each item."""

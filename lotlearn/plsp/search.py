@@ -32,7 +32,7 @@ class Cooling:
 
 _ROUGH = Cooling(0.33, 0.04, exact=False)
 _MILD = Cooling(0.15, 0.03, exact=False)
-_EXACT = Cooling(1.0, 0.12, exact=True)
+_EXACT = Cooling(0.8, 0.13, exact=True)
 _FINISH = Cooling(0.06, 0.02, exact=True, margin=0.3)
 
 
@@ -54,7 +54,7 @@ class Search:
         if not self.is_vast:
             self._cool(_ROUGH, 100 * self.arrays.capacity.size, 0.5 * self.clock.limit)
             self._keep()
-        if self.outcome.best is None:
+        if self.outcome.best is None and self.cells > _ALWAYS_EXACT_CELLS:
             with self.clock.paused():
                 from lotlearn.plsp.genetic import construct
             construct(self.outcome, self.seed, self.clock)
@@ -86,7 +86,9 @@ class Search:
 
     def _longest_round(self) -> float:
         """Past this many moves, a fresh start gains more than slower cooling."""
-        return (50.0 if self.cells <= _ALWAYS_EXACT_CELLS else 400.0) * self.arrays.capacity.size**2
+        return (
+            100.0 if self.cells <= _ALWAYS_EXACT_CELLS else 400.0
+        ) * self.arrays.capacity.size**2
 
     def _round(self, moves: float, seconds: float = math.inf) -> None:
         walk = self.walk

@@ -82,10 +82,12 @@ def solve(
         )
     money = outcome.arrays.money
     outcome.best = outcome.best._replace(cost=plan.cost / money)
+    # A bound above a feasible plan could only come from rounding errors, and is worth nothing.
+    bound = outcome.bound * money if outcome.bound <= outcome.cost else 0.0
     return replace(
         plan,
         method=method,
-        bound=plan.cost if outcome.proven else outcome.bound * money,
+        bound=plan.cost if outcome.proven else bound,
         optimal=outcome.proven,
         stopped=stopped,
         history=tuple(float(f"{cost * money:.10g}") for cost in outcome.history),

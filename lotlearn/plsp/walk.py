@@ -1,6 +1,7 @@
 """One annealing walk, kept between calls of the kernel."""
 
 import math
+from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
@@ -44,7 +45,7 @@ class Walk:
         tableau, basis = self._optimal_basis() if exact else layout.no_programme()
         best, feasible = kernels.anneal(
             plant, self.now, self.trial, self._scratch,
-            tableau, basis, kernels.Basis(*(part.copy() for part in basis)),
+            tableau, basis, deepcopy(basis),
             self.best_states, self.best, self._generator,
             self._idle_cost, int(moves), float(temperature), float(margin),
         )  # fmt: skip

@@ -65,7 +65,8 @@ def test_an_empty_plan_is_priced_and_shown(plant):
         (
             [("press", 1, "box", 0), *LOTS],
             [
-                "press is set up 2 times in period 1 (for box, lid), and only one setup a period is allowed"
+                "press is set up 2 times in period 1 (for box, lid), "
+                "and only one setup a period is allowed"
             ],
         ),
         (
@@ -104,7 +105,8 @@ def test_a_broken_rule_of_the_basic_model_is_listed(plant, lots, violations):
         (
             {"stages": [[1, 1], [2, 3]]},
             {"lot_caps": False},
-            "lid passes its share of press in period 1: it takes 20 units of time, and stage 1 allows 0",
+            "lid passes its share of press in period 1: "
+            "it takes 20 units of time, and stage 1 allows 0",
         ),
     ],
 )

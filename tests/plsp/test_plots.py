@@ -7,10 +7,15 @@ from lotlearn import plsp
 def test_bars_take_their_share_of_the_period(plant):
     lots = [("press", 1, "lid", 40), ("press", 2, "lid", 20), ("press", 2, "box", 25)]
     ax = plsp.plot_plan(plsp.evaluate(plsp.Problem.from_dict(plant), lots))
-    bars = [path.vertices[:, 0] for bars in ax.collections[:2] for path in bars.get_paths()]
-    spans = np.array([(x.min(), x.max()) for x in bars])
-    assert spans == pytest.approx(np.array([(0.7, 1.5), (1.5, 1.9), (2, 2.5)]))
-    assert ax.lines[0].get_xdata() == pytest.approx([0.7, 2])
+    bands, bars = (
+        np.array(
+            [(path.vertices[:, 0].min(), path.vertices[:, 0].max()) for path in drawn.get_paths()]
+        )
+        for drawn in ax.collections[:2]
+    )
+    assert bands == pytest.approx(np.array([(0.5, 1.95), (1.95, 3.5)]))
+    assert bars == pytest.approx(np.array([(0.6, 1.4), (1.525, 1.925), (1.975, 2.475)]))
+    assert ax.lines[0].get_xdata() == pytest.approx([0.5, 1.95])
     assert [text.get_text() for text in ax.texts] == ["lid\n40", "lid\n20", "box\n25"]
     assert ax.get_title("left") == "Cost 170.00, not feasible"
 

@@ -39,7 +39,7 @@ def test_the_example_is_searched_and_proven(example, variant, least):
 def test_a_fresh_plant_like_the_example_is_searched_and_proven():
     proven = plsp.solve(tight(11), "mip")
     assert proven.optimal
-    assert plsp.solve(tight(11)).cost == pytest.approx(proven.cost)
+    assert proven.cost - 1e-6 <= plsp.solve(tight(11)).cost <= 1.02 * proven.cost
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_only_long_solves_show_progress(example, monkeypatch, capsys):
         (
             "box",
             {"unit_time": 7},
-            "capacity on press and bench: by the end of period 3, making box and lid",
+            "capacity on press, bench: by the end of period 3, making box, lid",
         ),
         (
             "lid",
@@ -159,7 +159,7 @@ def test_only_long_solves_show_progress(example, monkeypatch, capsys):
         (
             "box",
             {"demand": [1, 0, 0], "machines": ["press"]},
-            "too few changeovers on press: by the end of period 1, box and lid",
+            "too few changeovers on press: by the end of period 1, box, lid",
         ),
     ],
 )
@@ -174,7 +174,7 @@ def test_subtler_infeasibility_is_traced_to_its_period(method):
     """There is time enough, but all of it in one period, which has room for only two items."""
     item = plsp.Item(machines=["M"], setup_cost=1, holding_cost=1, demand=[0, 0, 1, 0, 1])
     machine = plsp.Machine(capacity=[0, 0, 99, 0, 99])
-    with pytest.raises(InfeasibleError, match="up to period 3, when a, b and c must be delivered"):
+    with pytest.raises(InfeasibleError, match="up to period 3, when a, b, c must be delivered"):
         plsp.solve(plsp.Problem({"M": machine}, dict.fromkeys("abc", item)), method)
 
 

@@ -28,7 +28,7 @@ def test_the_ledger_sets_the_optima_beside_the_printed_costs(ledger):
 
 def test_the_printed_plan_is_table_11_and_is_not_feasible():
     plan = paper.printed_plan()
-    assert (plan.quantities().T == paper.printed(11)).all(axis=None)
+    assert (paper.printed(11) == plan.quantities().T).all(axis=None)
     assert (plan.setups, round(plan.cost_parts["setup_cost"], 1)) == (29, 184.1)
     assert "P5 is 5 short at the end of period 6" in plan.violations
     assert "M3 cannot make P4, but is given it in period 1" in plan.violations
