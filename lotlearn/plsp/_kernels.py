@@ -346,23 +346,21 @@ def _copy_schedule(
 
 
 @part
+def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
+    for k in range(source.shape[0]):
+        target[k] = source[k]
+
+
+@part
 def _copy_basis(source: Basis, target: Basis) -> None:
-    for r in range(source.row_value.shape[0]):
-        target.row_variable[r] = source.row_variable[r]
-    for r in range(source.row_value.shape[0]):
-        target.row_value[r] = source.row_value[r]
-    for c in range(source.column_value.shape[0]):
-        target.column_variable[c] = source.column_variable[c]
-    for c in range(source.column_value.shape[0]):
-        target.column_value[c] = source.column_value[c]
-    for c in range(source.column_value.shape[0]):
-        target.reduced_cost[c] = source.reduced_cost[c]
-    for v in range(source.place.shape[0]):
-        target.place[v] = source.place[v]
-    for v in range(source.place.shape[0]):
-        target.lower[v] = source.lower[v]
-    for v in range(source.place.shape[0]):
-        target.upper[v] = source.upper[v]
+    _copy(source.row_variable, target.row_variable)
+    _copy(source.row_value, target.row_value)
+    _copy(source.column_variable, target.column_variable)
+    _copy(source.column_value, target.column_value)
+    _copy(source.reduced_cost, target.reduced_cost)
+    _copy(source.place, target.place)
+    _copy(source.lower, target.lower)
+    _copy(source.upper, target.upper)
     target.cost[0] = source.cost[0]
 
 

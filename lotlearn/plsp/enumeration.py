@@ -88,11 +88,8 @@ class _Tree:
             path=np.zeros((times, len(joint), times), np.int64),
             cost_via=np.zeros((times, len(joint), len(joint))),
         )
-        self.order, self.solved, self.clock = (
-            np.zeros_like(self.prefixes.cost_via, np.int64),
-            0,
-            clock,
-        )
+        self.order = np.zeros_like(self.prefixes.cost_via, np.int64)
+        self.solved, self.clock = 0, clock
         tableau, self._root = _free_periods(a)
         self._stack = kernels.Basis._make(np.tile(part, (times, 1)) for part in self._root)
         trail = np.zeros((3, times), np.int64)

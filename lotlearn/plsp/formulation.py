@@ -124,6 +124,8 @@ class Formulation(Quantities):
         columns = self.y.ravel()
         self.highs.changeColsIntegrality(columns.size, columns, np.ones(columns.size, np.uint8))
         self.set(mip_rel_gap=0.0, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-7)
+        if self.highs.getNumCol() > _MOST_COLUMNS_FOR_SIMPLEX:
+            self.set(mip_lp_solver="ipx")
 
     def start_from(self, solution: Solution) -> None:
         a, values = self.arrays, np.zeros(self.highs.getNumCol())

@@ -47,9 +47,8 @@ def branch_and_cut(outcome: Outcome, seed: int, clock: Clock) -> None:
     bounds = [outcome.bound]
 
     def note_plan(event: Any) -> None:
-        found.append(
-            (event.data_out.objective_function_value, np.array(event.data_out.mip_solution))
-        )
+        news = event.data_out
+        found.append((news.objective_function_value, np.array(news.mip_solution)))
 
     def note_bound(event: Any) -> None:
         bounds[0] = max(bounds[0], event.data_out.mip_dual_bound)

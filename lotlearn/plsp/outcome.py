@@ -40,7 +40,7 @@ class Outcome:
         )
 
     def offer(self, solution: Solution | None) -> None:
-        if solution is not None and solution.cost < self.cost:
+        if solution is not None and solution.cost < self.cost * (1 - 1e-12):
             self.best = solution
 
     def raise_bound(self, bound: float) -> None:

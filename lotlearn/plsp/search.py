@@ -12,9 +12,11 @@ from lotlearn.plsp.formulation import best_quantities, proves_infeasible, relaxe
 from lotlearn.plsp.outcome import Outcome
 from lotlearn.plsp.walk import Walk
 
-_ALWAYS_EXACT_CELLS = 40_000  # of the simplex tableau
-_NEVER_EXACT_CELLS = 4_000_000
+# Cells of the simplex tableau, up to which exact pricing is cheap, affordable and possible.
+_CHEAP_CELLS, _AFFORDABLE_CELLS, _POSSIBLE_CELLS = 25_000, 1_000_000, 4_000_000
 _VAST = 2_000  # machines times periods
+_PROBES = 3
+_ROUGH_ENOUGH = 0.015  # how far the backward pass may miss the best quantities, as a share of cost
 _STEPS_A_ROUND = 12
 _WORK_A_CALL = 20_000_000  # moves, times the most that one can recompute
 _SHARE_FOR_THE_BOUND = 0.2
@@ -22,7 +24,7 @@ _SHARE_FOR_THE_BOUND = 0.2
 
 @dataclass(frozen=True)
 class Cooling:
-    """Temperatures are in units of the best plan's cost per setup."""
+    """Temperatures and the margin are in units of the best plan's cost per setup."""
 
     hot: float
     cold: float
@@ -36,25 +38,54 @@ _EXACT = Cooling(0.8, 0.13, exact=True)
 _FINISH = Cooling(0.06, 0.02, exact=True, margin=0.3)
 
 
+def search(outcome: Outcome, seed: int, effort: float, clock: Clock) -> None:
+    searching = Search(outcome, seed, clock)
+    searching.first_plan()
+    searching.find_bound()
+    needs_polish = searching.cells > _POSSIBLE_CELLS
+    if clock.limit < math.inf:
+        searching.improve_until((0.9 if needs_polish else 0.99) * clock.limit)
+    else:
+        searching.improve(effort)
+    if needs_polish and outcome.best is not None:
+        outcome.offer(best_quantities(outcome.arrays, outcome.best.states, clock))
+        outcome.history.append(outcome.cost)
+    outcome.finished = clock.limit == math.inf and not clock.is_up()
+
+
 class Search:
     """Improves `outcome`, which holds the best plan whenever the search is stopped."""
 
     def __init__(self, outcome: Outcome, seed: int, clock: Clock) -> None:
-        self.outcome, self.clock = outcome, clock
+        self.outcome, self.seed, self.clock = outcome, seed, clock
         self.arrays = a = outcome.arrays
-        self.seed, self.is_vast = seed, a.capacity.size > _VAST
-        self.cells = layout.tableau_cells(a)
+        self.slots, self.cells = a.capacity.size, layout.tableau_cells(a)
+        self.exact = self.cells <= _CHEAP_CELLS
+        self.scale = _first_scale(a)
         self.walk = Walk(a, seed)
         with clock.paused():
             self.walk.compile()
-        self.scale = _first_scale(a)
+
+    def is_over(self) -> bool:
+        return self.clock.is_up() or self.outcome.proven or self.outcome.bound == math.inf
 
     def first_plan(self) -> None:
-        """A quick round, or where that is slow or fails, the paper's backward construction."""
-        if not self.is_vast:
-            self._cool(_ROUGH, 100 * self.arrays.capacity.size, 0.5 * self.clock.limit)
+        """Quick rough rounds, or where those are slow or fail, the paper's backward construction.
+
+        They also show whether rough prices will do: where capacity is tight they mislead.
+        """
+        walk, undecided = self.walk, _CHEAP_CELLS < self.cells <= _AFFORDABLE_CELLS
+        for _ in range(_PROBES if undecided else int(self.slots <= _VAST)):
+            walk.best = math.inf
+            self._cool(_ROUGH, 100 * self.slots, 0.5 / _PROBES * self.clock.limit)
             self._keep()
-        if self.outcome.best is None and self.cells > _ALWAYS_EXACT_CELLS:
+            if undecided and not self.exact and not self.clock.is_up():
+                rough = walk.best
+                walk.go_to(walk.best_states)
+                walk.advance(0, 0, 1e4 * self.scale, exact=True)
+                self.exact = walk.best <= rough * (1 - _ROUGH_ENOUGH)
+                self._keep()
+        if self.outcome.best is None and self.cells > _CHEAP_CELLS:
             with self.clock.paused():
                 from lotlearn.plsp.genetic import construct
             construct(self.outcome, self.seed, self.clock)
@@ -70,41 +101,42 @@ class Search:
             outcome.raise_bound(math.inf if proves_infeasible(self.arrays, clock, seconds) else 0)
 
     def improve(self, effort: float, seconds: float = math.inf) -> None:
-        """Counted work: the same seed and effort give the same plan."""
-        moves = effort * _usual_moves(self.arrays, self.cells)
+        """Counted work: unless `seconds` cut it short, a seed and an effort fix the plan."""
+        if self.exact:
+            moves = effort * min(1200.0 * self.slots**2, 1.1e6, 2e11 / self.cells)
+        else:
+            moves = effort * min(3e4 * self.slots, 4e6)
         rounds = max(1, round(moves / self._longest_round()))
         for _ in range(rounds):
-            if not self.is_over():
-                self._round(moves / rounds, seconds / rounds)
+            if self.is_over():
+                return
+            self._round(moves / rounds, seconds / rounds)
 
     def improve_until(self, deadline: float) -> None:
         while not self.is_over() and (left := deadline - self.clock.elapsed) > 0:
             self._round(self._longest_round(), left)
 
-    def is_over(self) -> bool:
-        return self.clock.is_up() or self.outcome.proven or self.outcome.bound == math.inf
-
     def _longest_round(self) -> float:
         """Past this many moves, a fresh start gains more than slower cooling."""
-        return (
-            100.0 if self.cells <= _ALWAYS_EXACT_CELLS else 400.0
-        ) * self.arrays.capacity.size**2
+        return (100.0 if self.exact else 400.0) * self.slots**2
 
     def _round(self, moves: float, seconds: float = math.inf) -> None:
         walk = self.walk
         walk.best = math.inf
-        if self.cells <= _ALWAYS_EXACT_CELLS:
+        if self.exact:
             self._cool(_EXACT, moves, seconds)
-        elif self.cells <= _NEVER_EXACT_CELLS:
-            self._cool(_ROUGH, moves, 0.8 * seconds)
+        elif self.cells <= _POSSIBLE_CELLS:
+            self._cool(_ROUGH, moves, 0.9 * seconds)
             self._keep()
             if walk.best < math.inf:
                 walk.go_to(walk.best_states)
-            self._cool(_FINISH, moves / 20, 0.2 * seconds)
+            self._cool(_FINISH, moves / 20, 0.1 * seconds)
+        elif self.slots > _VAST and self.outcome.best is not None:
+            # There are too few moves to build a plan from nothing.
+            walk.go_to(self.outcome.best.states)
+            self._cool(_MILD, moves, seconds)
         else:
-            if self.is_vast and self.outcome.best is not None:
-                walk.go_to(self.outcome.best.states)
-            self._cool(_MILD if self.is_vast else _ROUGH, moves, seconds)
+            self._cool(_ROUGH, moves, seconds)
         self._keep()
         self.outcome.history.append(self.outcome.cost)
 
@@ -114,6 +146,8 @@ class Search:
         penalty = cooling.hot * self.scale
         items, machines, periods = self.arrays.shape
         most = min(20_000, _WORK_A_CALL / ((items + 2 * machines) * periods))
+        if cooling is _EXACT:
+            most = min(most, 25 * _WORK_A_CALL / self.cells)
         step = math.ceil(min(most, moves / _STEPS_A_ROUND))
         while progress < 1 and not clock.is_up():
             temperature = self.scale * cooling.hot * (cooling.cold / cooling.hot) ** progress
@@ -121,14 +155,14 @@ class Search:
                 step, temperature, penalty, cooling.exact, cooling.margin * self.scale
             )
             # Shortages are priced so that about half of the walk is feasible.
-            penalty = min(penalty * (1.5 if feasible < 0.5 else 0.8), 1e4 * self.scale)
+            penalty *= 1.5 if feasible < 0.5 else 0.8
+            penalty = min(max(penalty, 1e-4 * self.scale), 1e4 * self.scale)
             done += step
             progress = max(done / moves, (clock.elapsed - began) / seconds)
             clock.news = f"search: {self.outcome.describe(self.walk.best)}"
 
     def _keep(self) -> None:
-        if self.walk.best < self.outcome.cost * (1 - 1e-9):
-            solution = self.walk.solution()
+        if self.walk.best < self.outcome.cost * (1 - 1e-9) and (solution := self.walk.solution()):
             self.outcome.offer(solution)
             self._rescale(solution)
 
@@ -141,26 +175,6 @@ class Search:
 
 
 def _first_scale(a: Arrays) -> float:
-    """A setup, or else a period's stock of an item."""
+    """The cost of a setup, or else of holding part of a period's demand."""
     holding = a.holding_cost * a.due[:, -1] / a.shape[2]
     return float(max(a.setup_cost.mean(), holding.mean() / 4)) or 1.0
-
-
-def _usual_moves(a: Arrays, cells: int) -> float:
-    size = a.capacity.size
-    return min(1200.0 * size**2, 1.1e6) if cells <= _ALWAYS_EXACT_CELLS else min(3e4 * size, 4e6)
-
-
-def search(outcome: Outcome, seed: int, effort: float, clock: Clock) -> None:
-    searching = Search(outcome, seed, clock)
-    searching.first_plan()
-    searching.find_bound()
-    needs_polish = searching.cells > _NEVER_EXACT_CELLS
-    if clock.limit < math.inf:
-        searching.improve_until((0.9 if needs_polish else 0.99) * clock.limit)
-    else:
-        searching.improve(effort)
-    if needs_polish and outcome.best is not None:
-        outcome.offer(best_quantities(outcome.arrays, outcome.best.states, clock))
-        outcome.history.append(outcome.cost)
-    outcome.finished = clock.limit == math.inf and not clock.is_up()

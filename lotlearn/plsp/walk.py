@@ -53,22 +53,22 @@ class Walk:
             self.best, self.best_is_exact = best, tableau.matrix.size > 0
         return feasible
 
-    def solution(self) -> Solution:
-        """The best plan, with its quantities as they were priced. It moves the walk there."""
-        a = self.arrays
-        self.go_to(self.best_states)
+    def solution(self) -> Solution | None:
+        """The best plan, unless only rounding made it feasible. It moves the walk there."""
+        a, states = self.arrays, self.best_states.copy()
+        self.go_to(states)
         if self.best_is_exact:
-            basis = self._optimal_basis(may_fall_short=False)[1]
+            tableau, basis = self._optimal_basis(may_fall_short=False)
+            if not tableau.matrix.size:
+                return None
             values = np.r_[basis.column_value, basis.row_value[::-1]]
-            return Solution(
-                self.best_states.copy(), values[basis.place[: len(a.largest)]], self.best
-            )
+            return Solution(states, values[basis.place[: len(a.largest)]], float(basis.cost[0]))
         self.advance(0, 0, 0, exact=False)
         t, slot = np.nonzero(np.arange(2 * a.shape[1]) < self.trial.slot_count[:, None])
         packed = self.trial.slots[t, slot]
         quantities = np.zeros(len(a.largest))
         quantities[a.first_choice[packed >> 16, packed & 16383] + t] = self.trial.quantity[t, slot]
-        return Solution(self.best_states.copy(), quantities, self.best)
+        return Solution(states, quantities, self.best)
 
     @cached_property
     def _programme(self) -> layout.Programme:
@@ -81,7 +81,7 @@ class Walk:
         m, t = np.nonzero(states[:, 1:] != states[:, :-1])
         arriving = states[m, t + 1]
         basis = self._programme.slack_basis(
-            costs=np.r_[plant.unit_cost[period, item], plant.shortage_cost],
+            costs=np.r_[plant.unit_cost[period, item], plant.shortage_cost * may_fall_short],
             upper=np.r_[a.largest * a.allowed(states), plant.net * may_fall_short],
             fixed_cost=math.fsum([self._idle_cost, *a.setup_cost[arriving, t]]),
         )

@@ -8,6 +8,8 @@ import pytest
 from benchmarks.plsp_plants import synthetic, tight
 from lotlearn import InfeasibleError, NoPlanFoundError, plsp
 from lotlearn.plsp import clock, search
+from lotlearn.plsp.arrays import as_arrays
+from lotlearn.plsp.outcome import Outcome
 
 METHODS = ["search", "genetic", "mip"]
 read = plsp.Problem.from_dict
@@ -51,10 +53,18 @@ def test_a_little_effort_gives_a_good_plan_and_a_bound(example, name, ceiling):
     assert 0.75 * plan.cost < plan.bound < plan.cost < ceiling
 
 
+def test_exact_pricing_is_chosen_where_rough_prices_mislead(example):
+    longer = {name: replace(item, demand=item.demand * 3) for name, item in tight(3).items.items()}
+    for problem, exact in (replace(tight(3), items=longer), True), (example("small"), False):
+        searching = search.Search(Outcome(as_arrays(problem)), 0, clock.Clock())
+        searching.first_plan()
+        assert searching.exact == exact
+
+
 @pytest.mark.parametrize("vast", [False, True])
 def test_plants_too_large_for_the_tableau_are_polished_by_highs(monkeypatch, vast):
-    monkeypatch.setattr(search, "_ALWAYS_EXACT_CELLS", 0)
-    monkeypatch.setattr(search, "_NEVER_EXACT_CELLS", 0)
+    for limit in "_CHEAP_CELLS", "_AFFORDABLE_CELLS", "_POSSIBLE_CELLS":
+        monkeypatch.setattr(search, limit, 0)
     monkeypatch.setattr(search, "_VAST", 0 if vast else 10**9)
     plan = plsp.solve(synthetic(6, 3, 12, seed=1), effort=0.1)
     assert plan.feasible and plan.gap < 0.25

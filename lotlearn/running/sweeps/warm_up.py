@@ -1,6 +1,5 @@
 """Compile the models' numba code, or load it from its cache, by solving a small problem."""
 
-import contextlib
 import importlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from filelock import FileLock
 from jupyter_core.paths import jupyter_runtime_dir
 
-from lotlearn import LearningCurve, NoPlanFoundError
+from lotlearn import LearningCurve
 
 
 def warm_up(models: Iterable[str]) -> None:
@@ -36,8 +35,7 @@ def _plsp() -> None:
     # A toy would be proven optimal before the exact method's own code was reached.
     problem = read_plant(example_file("paper.json"))
     for method in ("genetic", "mip"):
-        with contextlib.suppress(NoPlanFoundError):
-            plsp.solve(problem, method, time_limit=0.1, progress=False)
+        plsp.solve(problem, method, effort=0.1, progress=False)
 
 
 _SMALL_SOLVES: dict[str, Callable[[], None]] = {"dynamic": _dynamic, "plsp": _plsp}
