@@ -34,7 +34,7 @@ test-install: $(INSTALLED)
 # stockpyl pins an old Sphinx, which nothing here needs.
 benchmarks: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --no-deps stockpyl==1.0.2
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lock:
 	$(PYTHON) -m venv --clear build/lock

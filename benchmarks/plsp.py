@@ -28,7 +28,7 @@ def measure(quick: bool = False) -> Iterator[Line]:
     # Baselines are capped, in seconds, so that the whole suite takes about twelve minutes.
     scale, seeds = (0.005, 1) if quick else (1, 10)
     yield from _search_and_proof("the paper's example", example, seeds, 70 * scale, 200 * scale)
-    yield from _search_and_proof("a fresh plant like it", tight(100), seeds, 20 * scale, 20 * scale)
+    yield from _search_and_proof("a fresh plant like it", tight(100), seeds, 70 * scale, 20 * scale)
     for name in list(TO_BEAT)[: 1 if quick else None]:
         yield _in_equal_time(f"{name}.json", _plant(name), 60 * scale, TO_BEAT[name])
     yield _in_equal_time("a fresh plant like medium", synthetic(12, 4, 24, seed=100), 15 * scale)

@@ -65,6 +65,7 @@ def test_from_a_git_url(clone):
 def test_make_on_a_clean_clone(clone):
     assert ANSWER in run(["make", f"PYTHON={PYTHON}"], clone)
     assert run(["git", "status", "--porcelain"], clone) == ""
+    assert "### plsp" in run(["make", "benchmarks", "ARGS=--quick"], clone)
     with serving(["make", "lab"], clone, clone.parent) as url:
         assert "/lab/" in url
 
