@@ -1,6 +1,6 @@
 """`dynamic.solve` on a year of daily demand, on larger demand, and on ten years."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -73,7 +73,11 @@ def measure(quick: bool = False) -> Iterator[Line]:
     goal = "at most 2; 1e-9"
     yield Line("1,000 times the units", str(large), f"itself: {ours}", result, goal, ratio <= 2)
 
-    kinds = {"": replace, ", a peak each week": _with_peaks, ", very long runs": _with_long_runs}
+    kinds: dict[str, Callable[[dynamic.Problem], dynamic.Problem]] = {
+        "": replace,
+        ", a peak each week": _with_peaks,
+        ", very long runs": _with_long_runs,
+    }
     for kind, change in kinds.items():
         short = timed(partial(dynamic.solve, change(year)), repeats=20)
         long = timed(partial(dynamic.solve, change(daily_problem(10 * periods))), repeats=3)

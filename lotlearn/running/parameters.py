@@ -64,7 +64,7 @@ def from_namespace(namespace: Mapping[str, Any]) -> dict[str, Any]:
         name: Parameter(name, kind.__name__ if isinstance(kind, type) else str(kind))
         for name, kind in namespace.get("__annotations__", {}).items()
     }
-    *_, before_last, last = ["", "", *namespace.get("In", [])[:-1]]
+    before_last, last = ["", "", *namespace.get("In", [])[:-1]][-2:]
     own, injected = _assigned_in(last), {}
     if last.startswith(_INJECTED_HEADING) and not any(p.kind for p in own.values()):
         own, injected = _assigned_in(before_last), own
