@@ -18,6 +18,8 @@ Rates = tuple[float, float, float, float]  # labor, material, carrying, share of
 # From this place on the curve, three Euler-Maclaurin corrections are exact to rounding.
 _SMOOTH_FROM = 64.0
 _FEW_UNITS = 3
+# Up to this width, against its place on the curve, a short series sums a stretch to rounding.
+_NARROW = 0.04
 
 
 @njit(cache=True, error_model="numpy")
@@ -38,12 +40,34 @@ def _power_sum(power: float, low: float, high: float, growth: float, at_low: flo
 
 
 @njit(cache=True, error_model="numpy")
+def _series(power: float, middle: float, count: int) -> tuple[float, float]:
+    """Means of g(u) and -u g(u), for g = (1 + u / middle) ** -power at `count` steps around 0."""
+    n2, step = float(count) ** 2, 1 / (middle * middle)
+    # The even moments of u, each times its binomial coefficient but for the last factor.
+    base = power * (n2 - 1) * step
+    second = base * (1 / 12)
+    base *= (power + 1) * (power + 2) * step
+    fourth = base * (3 * n2 - 7) * (1 / (240 * 6))
+    base *= (power + 3) * (power + 4) * step
+    sixth = base * (3 * n2 * n2 - 18 * n2 + 31) * (1 / (1344 * 120))
+    mean = 1 + second * (power + 1) / 2 + fourth * (power + 3) / 4 + sixth * (power + 5) * (1 / 6)
+    return mean, middle * (second + fourth + sixth)
+
+
+@njit(cache=True, error_model="numpy")
 def _time_sums(curve: Curve, experience: float, count: int) -> tuple[float, float, float]:
     """Over `count` units in a row: the sums of their times, squared times and completion times."""
     first, exponent, floor, floor_from = curve
     if exponent == 0:
         floor, floor_from = first, 0.0
     sloped = int(min(float(count), max(0.0, floor_from - experience)))
+    middle = experience + (count + 1) / 2
+    if _FEW_UNITS < sloped == count and count * (1 + exponent) <= _NARROW * middle:
+        time = first * middle**-exponent
+        mean, tilt = _series(exponent, middle, count)
+        mean_square, _ = _series(2 * exponent, middle, count)
+        scale = count * time
+        return scale * mean, scale * time * mean_square, scale * ((count + 1) / 2 * mean + tilt)
     literal = (
         sloped if sloped <= _FEW_UNITS else min(sloped, int(max(0, _SMOOTH_FROM - experience)))
     )

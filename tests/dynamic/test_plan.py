@@ -7,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, dynamic
+from lotlearn.dynamic import _runs
+from lotlearn.dynamic.problem import unit_curve
 from tests.dynamic.reference import EXAMPLE, example, price
 from tests.dynamic.strategies import problems
 
@@ -100,3 +102,16 @@ def test_demand_may_be_any_ordered_collection(kind):
 def test_bad_problems(changes, message):
     with pytest.raises(ValueError, match=message):
         example(**changes)
+
+
+@pytest.mark.parametrize("rate", [0.2, 0.5, 0.9])
+@pytest.mark.parametrize("experience", [0, 70.5, 2_000, 3_000, 9_000, 1e7])
+@pytest.mark.parametrize("count", [4, 100])
+def test_every_way_of_summing_a_stretch_is_exact_to_rounding(rate, experience, count):
+    curve = LearningCurve(1, rate)
+    times = curve(experience + np.arange(1, count + 1))
+    expected = [times.sum(), (times**2).sum(), times.cumsum().sum()]
+    sums = _runs.time_sums_of_each(
+        unit_curve(example(unit_time=curve)), np.array([float(experience)]), np.array([count])
+    )
+    assert sums[:, 0] == pytest.approx(expected, rel=1e-11, abs=0)
