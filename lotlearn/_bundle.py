@@ -9,8 +9,12 @@ IS_CHECKOUT = not (_PACKAGE / "bundled").is_dir()
 ROOT = _PACKAGE.parent if IS_CHECKOUT else _PACKAGE / "bundled"
 
 
+def notebooks() -> list[Path]:
+    return sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
 def notebook_names() -> list[str]:
-    return sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
+    return [path.stem for path in notebooks()]
 
 
 def find_notebook(name: str | Path, folder: Path | None = None) -> Path:

@@ -32,12 +32,6 @@ class Entry:
     def __post_init__(self) -> None:
         checks.choice("verdict", self.verdict, VERDICTS)
 
-    @property
-    def difference(self) -> float | None:
-        if self.printed is None or self.computed is None:
-            return None
-        return self.computed - self.printed
-
     def explained_by(self, second_computation: float, cause: str) -> "Entry":
         """Explain a difference, if computing it another way gives the printed value."""
         if self.printed is None or self.tolerance is None:

@@ -24,7 +24,7 @@ _MOST_FAULTS_SHOWN = 12
 def replicate(notebooks: Sequence[str], out: Path, refresh: bool = False) -> bool:
     """Run `notebooks` (all of ours if none is named) into `out`; True if all went well."""
     sources = [_bundle.find_notebook(name) for name in notebooks]
-    ours = [_bundle.ROOT / "notebooks" / f"{name}.ipynb" for name in _bundle.notebook_names()]
+    ours = _bundle.notebooks()
     sources = list(dict.fromkeys(sources or ours))
     _check_places(sources, out)
     if refresh and not (_bundle.IS_CHECKOUT and set(sources) <= set(ours)):

@@ -9,10 +9,7 @@ from lotlearn import _bundle
 
 def init(folder: Path, solutions: bool = True) -> None:
     """Copy the notebooks and examples into `folder`, leaving every existing file as it is."""
-    sources = [
-        *sorted((_bundle.ROOT / "notebooks").glob("*.ipynb")),
-        *sorted((_bundle.ROOT / "examples").glob("*/*.*")),
-    ]
+    sources = [*_bundle.notebooks(), *sorted((_bundle.ROOT / "examples").glob("*/*.*"))]
     copied = 0
     for source in sources:
         target = folder / source.relative_to(_bundle.ROOT)

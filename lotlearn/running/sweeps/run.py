@@ -14,6 +14,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from lotlearn import _checks as checks
+from lotlearn._display import counted
 from lotlearn.running.sweeps import folder as sweep_folder
 from lotlearn.running.sweeps.cases import Cases
 from lotlearn.running.sweeps.grid import GridSource, load_grid
@@ -114,7 +115,7 @@ def read_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
 def command(grid: Path, out: Path | None, settings: Settings, dry_run: bool) -> bool:
     """`lotlearn sweep`, which never holds the table in memory. True if every case is ok."""
     cases = Cases(load_grid(grid))
-    total = f"{len(cases):,} case{'s' * (len(cases) != 1)}"
+    total = counted(len(cases), "case")
     if dry_run:
         done = sum(row.status in SETTLED for row in _preview(cases, out))
         print(f"{total} of {cases.notebook}: {done:,} done, {len(cases) - done:,} to run")
