@@ -20,6 +20,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=5.9
+  - python-calamine>=0.11
   - pyyaml>=6.0
   - scipy>=1.13
   - tqdm>=4.66
