@@ -20,7 +20,7 @@ from lotlearn import example_file, read_results, read_sweep
 from lotlearn.replication import chiu_chen_2005 as paper
 from lotlearn.replication.chiu_chen_2005.tables import read_printed
 from lotlearn.running.execute import execute
-from lotlearn.running.sweeps.grid import load_grid
+from lotlearn.sweeps.grid import load_grid
 
 SYMBOLS = {
     "setup_learning_rate": "r_s",

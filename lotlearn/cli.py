@@ -125,7 +125,7 @@ def _add_sweep(parser: argparse.ArgumentParser) -> None:
 
 
 def _sweep(options: argparse.Namespace) -> bool:
-    from lotlearn.running.sweeps.run import Settings, command
+    from lotlearn.sweeps.run import Settings, command
 
     settings = Settings(
         options.workers, options.timeout, options.scheduler, options.fresh_kernels, options.progress

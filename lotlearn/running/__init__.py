@@ -1,3 +1,3 @@
-"""Notebook parameters and results, execution through papermill, and sweeps."""
+"""Notebook parameters and results, execution through papermill, and the report."""
 
 __all__: list[str] = []

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import lotlearn
 from lotlearn import sweep
 from lotlearn.cli import main
-from lotlearn.running.sweeps import cases as cases_module
-from lotlearn.running.sweeps.cases import Cases
-from lotlearn.running.sweeps.grid import load_grid
-from tests.running.sweeps.notebooks import Study, write_notebook
+from lotlearn.sweeps import cases as cases_module
+from lotlearn.sweeps.cases import Cases
+from lotlearn.sweeps.grid import load_grid
+from tests.sweeps.notebooks import Study, write_notebook
 
 
 def listed(study, **sections):

@@ -11,8 +11,8 @@ from typing import Any
 
 from lotlearn import _checks as checks
 from lotlearn.running.parameters import coerce
-from lotlearn.running.sweeps.grid import Grid
-from lotlearn.running.sweeps.job import Job, current_build
+from lotlearn.sweeps.grid import Grid
+from lotlearn.sweeps.job import Job, current_build
 
 MAX_INPUT_MEGABYTES = 100
 

@@ -15,11 +15,11 @@ from tqdm import tqdm
 
 from lotlearn import _checks as checks
 from lotlearn._display import counted
-from lotlearn.running.sweeps import folder as sweep_folder
-from lotlearn.running.sweeps.cases import Cases
-from lotlearn.running.sweeps.grid import GridSource, load_grid
-from lotlearn.running.sweeps.job import OK, PENDING, SETTLED, STATUSES, Job, Outcome
-from lotlearn.running.sweeps.table import Row, as_frame
+from lotlearn.sweeps import folder as sweep_folder
+from lotlearn.sweeps.cases import Cases
+from lotlearn.sweeps.grid import GridSource, load_grid
+from lotlearn.sweeps.job import OK, PENDING, SETTLED, STATUSES, Job, Outcome
+from lotlearn.sweeps.table import Row, as_frame
 
 MAX_WORKERS = 256
 
@@ -210,9 +210,9 @@ def _is_watched() -> bool:
 
 def _outcomes(jobs: Iterator[Job], settings: Settings) -> Generator[Outcome, None, None]:
     if settings.scheduler:
-        from lotlearn.running.sweeps.cluster import run_on_cluster
+        from lotlearn.sweeps.cluster import run_on_cluster
 
         return run_on_cluster(jobs, settings.scheduler)
-    from lotlearn.running.sweeps.local import default_workers, run_locally
+    from lotlearn.sweeps.local import default_workers, run_locally
 
     return run_locally(jobs, int(settings.workers or default_workers()))

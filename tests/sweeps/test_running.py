@@ -11,8 +11,8 @@ import pytest
 from lotlearn import read_results, read_sweep, sweep
 from lotlearn.cli import main
 from lotlearn.running.execute import execute
-from lotlearn.running.sweeps import cases as cases_module
-from tests.running.sweeps.notebooks import Study, is_gone, write_notebook
+from lotlearn.sweeps import cases as cases_module
+from tests.sweeps.notebooks import Study, is_gone, write_notebook
 
 LABELS = ["=1+1", "@SUM(A1)", 'say "hi",\n\\ {x} é', '"\nimport os; os._exit(1) #']
 TROUBLE = ["raise", "infeasible", "die", "hog"]

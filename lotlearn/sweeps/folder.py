@@ -19,8 +19,8 @@ from typing import IO, Any
 import filelock
 
 from lotlearn.running import results
-from lotlearn.running.sweeps.job import FAILED, OK, PENDING, Outcome
-from lotlearn.running.sweeps.table import Row, write_csv
+from lotlearn.sweeps.job import FAILED, OK, PENDING, Outcome
+from lotlearn.sweeps.table import Row, write_csv
 
 FORMAT_VERSION = 1
 

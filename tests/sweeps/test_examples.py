@@ -10,7 +10,7 @@ from benchmarks.sweeps import SYMBOLS, in_the_papers_terms
 from lotlearn import _bundle, example_file, read_results, sweep
 from lotlearn.replication import chiu_chen_2005 as paper
 from lotlearn.running.execute import execute
-from lotlearn.running.sweeps.grid import load_grid
+from lotlearn.sweeps.grid import load_grid
 
 GRIDS = sorted((_bundle.ROOT / "examples" / "grids").glob("*.yaml"))
 
@@ -52,7 +52,7 @@ print(*{{"papermill", "nbformat", "distributed", "matplotlib", "numba"}} & set(s
 def test_warming_up_leaves_nothing_to_compile():
     code = """
 import importlib, pkgutil, lotlearn
-from lotlearn.running.sweeps.warm_up import warm_up
+from lotlearn.sweeps.warm_up import warm_up
 models = ["classic", "discounted", "dynamic", "plsp", "staged"]
 warm_up(models)
 for found in pkgutil.walk_packages(lotlearn.__path__, "lotlearn."):

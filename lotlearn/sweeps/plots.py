@@ -11,8 +11,8 @@ import pandas as pd
 from lotlearn import _checks as checks
 from lotlearn import style
 from lotlearn._display import amount
-from lotlearn.running.sweeps.job import OK
-from lotlearn.running.sweeps.run import read_sweep
+from lotlearn.sweeps.job import OK
+from lotlearn.sweeps.run import read_sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

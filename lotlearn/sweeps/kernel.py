@@ -20,8 +20,8 @@ from papermill.engines import Engine, papermill_engines
 from papermill.exceptions import PapermillExecutionError
 
 from lotlearn.errors import InfeasibleError
-from lotlearn.running.sweeps.job import CRASHED, FAILED, INFEASIBLE, OK, TIMEOUT, Job, Outcome
-from lotlearn.running.sweeps.process import KernelLostError, KernelProcess
+from lotlearn.sweeps.job import CRASHED, FAILED, INFEASIBLE, OK, TIMEOUT, Job, Outcome
+from lotlearn.sweeps.process import KernelLostError, KernelProcess
 
 _ENGINE = "lotlearn-warm-kernel"
 _START_ATTEMPTS = 3

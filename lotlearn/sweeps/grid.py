@@ -16,7 +16,7 @@ from lotlearn import _checks as checks
 from lotlearn.reading import files, yaml_text
 from lotlearn.running.parameters import Parameter, coerce, refuse_unknown
 from lotlearn.running.results import plain
-from lotlearn.running.sweeps.template import Template, load_template
+from lotlearn.sweeps.template import Template, load_template
 
 MAX_CASES = 100_000
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from lotlearn import read_sweep, sweep
-from tests.running.sweeps.notebooks import is_gone, wait_until
+from tests.sweeps.notebooks import is_gone, wait_until
 
 CASES = [{"size": 0}, {"size": 1}, {"size": 2, "action": "hog"}, {"size": 3}]
 CTRL_C = pytest.param(

@@ -6,8 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 import psutil
 
-from lotlearn.running.sweeps.job import Job, Outcome
-from lotlearn.running.sweeps.kernel import Kernel
+from lotlearn.sweeps.job import Job, Outcome
+from lotlearn.sweeps.kernel import Kernel
 
 # On Windows, Ctrl-C cannot break a wait that has no end.
 _POLL_SECONDS = 0.5

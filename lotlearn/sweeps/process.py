@@ -15,7 +15,7 @@ import psutil
 from jupyter_core.utils import run_sync
 
 from lotlearn.running.execute import CurrentInterpreter
-from lotlearn.running.sweeps import watchdog
+from lotlearn.sweeps import watchdog
 
 _POLL_SECONDS = 0.2
 

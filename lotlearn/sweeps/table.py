@@ -9,7 +9,7 @@ from typing import IO, Any
 import pandas as pd
 
 from lotlearn.export import as_text_cell
-from lotlearn.running.sweeps.job import PENDING
+from lotlearn.sweeps.job import PENDING
 
 OWN_COLUMNS = ("status", "error", "notebook")
 

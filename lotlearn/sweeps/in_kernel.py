@@ -18,8 +18,8 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib import pyplot
 
-from lotlearn.running.sweeps.job import current_build
-from lotlearn.running.sweeps.warm_up import warm_up
+from lotlearn.sweeps.job import current_build
+from lotlearn.sweeps.warm_up import warm_up
 
 _undo = ExitStack()
 

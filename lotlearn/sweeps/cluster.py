@@ -13,8 +13,8 @@ from typing import Any
 
 import distributed
 
-from lotlearn.running.sweeps.job import CRASHED, Job, Outcome, current_build
-from lotlearn.running.sweeps.kernel import Kernel
+from lotlearn.sweeps.job import CRASHED, Job, Outcome, current_build
+from lotlearn.sweeps.kernel import Kernel
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.02

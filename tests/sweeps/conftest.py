@@ -1,6 +1,6 @@
 import pytest
 
-from tests.running.sweeps.notebooks import Study
+from tests.sweeps.notebooks import Study
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from lotlearn import read_sweep, sweep
-from tests.running.sweeps.notebooks import is_gone, running, wait_until
+from tests.sweeps.notebooks import is_gone, running, wait_until
 
 distributed = pytest.importorskip("distributed")
 
@@ -102,7 +102,7 @@ def test_workers_end_the_kernels_of_a_killed_sweep_and_a_lost_scheduler_is_told(
 
 
 def test_an_address_without_a_scheduler_is_told(study, monkeypatch):
-    monkeypatch.setattr("lotlearn.running.sweeps.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("lotlearn.sweeps.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

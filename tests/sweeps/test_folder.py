@@ -10,9 +10,9 @@ import pytest
 from lotlearn import read_sweep, sweep
 from lotlearn.cli import main
 from lotlearn.running.results import as_metadata
-from lotlearn.running.sweeps import local
-from lotlearn.running.sweeps.job import Outcome
-from tests.running.sweeps.notebooks import contents, write_notebook
+from lotlearn.sweeps import local
+from lotlearn.sweeps.job import Outcome
+from tests.sweeps.notebooks import contents, write_notebook
 
 
 @pytest.fixture(autouse=True)
