@@ -1,0 +1,76 @@
+"""The one place that configures numba."""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.core import event
+from numba.core.cpu import CPUTargetOptions
+
+# Not counting references (`_nrt=False`) doubles the speed of a kernel that allocates nothing, and
+# leaving out unused wrappers takes a third off compiling. numba documents none of these, so each
+# is used only while numba knows it.
+_UNDOCUMENTED = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A decorator for a kernel that Python calls. `options` go to `numba.njit`.
+
+    The machine code is cached until any source file in the kernel's folder changes, so a kernel
+    may call those in the files beside it. Where no folder is writable, nothing is cached.
+    """
+    chosen = _known({"no_cfunc_wrapper": True, **options})
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        # numba watches only the kernel's own file, but it names the cache after the function.
+        function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
+        try:
+            return njit(cache=True, **chosen)(function)
+        except RuntimeError:  # numba's sign that it found no folder for the cache
+            return njit(**chosen)(function)
+
+    return decorate
+
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    unknown = [name for name in _UNDOCUMENTED if not hasattr(CPUTargetOptions, name)]
+    return {"error_model": "numpy"} | {k: v for k, v in options.items() if k not in unknown}
+
+
+def part(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A decorator for a function that only kernels call. Calling it from Python would crash."""
+    return njit(**_known({"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **options}))
+
+
+# A part that allocates nothing, and is merged into its callers.
+inlined = part(forceinline=True, _nrt=False)
+
+
+@cache
+def _digest(folder: Path) -> str:
+    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    content = b"".join(path.read_bytes() for path in sources if path.is_file())
+    return hashlib.sha256(content).hexdigest()[:8]
+
+
+class _Notice(event.Listener):
+    """Tells a person at a terminal, once, why a first call is slow."""
+
+    given = False
+
+    def on_start(self, started: event.Event) -> None:
+        is_ours = str(started.data["dispatcher"].py_func.__module__).startswith("lotlearn.")
+        if is_ours and not self.given and sys.stderr and sys.stderr.isatty():
+            self.given = True
+            print("lotlearn is compiling a solver, as it must on first use...", file=sys.stderr)
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
