@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lotlearn import classic, discounted, dynamic, plsp, staged, style
+    from lotlearn import classic, discounted, dynamic, forgetting, plsp, staged, style
     from lotlearn._bundle import example_file
     from lotlearn.curves import LearningCurve
     from lotlearn.errors import InfeasibleError, NoPlanFoundError
@@ -29,6 +29,7 @@ __all__ = [
     "dynamic",
     "example_file",
     "fit_curve",
+    "forgetting",
     "notebook",
     "plot_sweep",
     "plsp",
@@ -47,6 +48,7 @@ _MODULES = {
     "classic": "classic",
     "discounted": "discounted",
     "dynamic": "dynamic",
+    "forgetting": "forgetting",
     "notebook": "running.notebook",
     "plsp": "plsp",
     "staged": "staged",
