@@ -11,15 +11,44 @@ import pandas as pd
 from lotlearn import _checks as checks
 from lotlearn._display import as_html, as_text
 
-VERDICTS = ("matches", "explained", "differs", "not reproducible", "illegible")
-FORMAT_VERSION = 1
+VERDICTS = ("matches", "consistent", "explained", "differs", "not reproducible", "illegible")
+FORMAT_VERSION = 2
 
-_BADNESS = {"matches": 0, "explained": 1, "not reproducible": 2, "illegible": 2, "differs": 3}
+_BADNESS = {
+    "matches": 0,
+    "consistent": 1,
+    "explained": 2,
+    "not reproducible": 3,
+    "illegible": 3,
+    "differs": 4,
+}
+
+# How far a computed value may lie from the printed one: either way, or as (below, above).
+Tolerance = float | tuple[float, float]
+
+
+def rounded(unit: float) -> Tolerance:
+    """The tolerance of a number that was rounded to a multiple of `unit`."""
+    return unit / 2
+
+
+def truncated(unit: float) -> Tolerance:
+    """The tolerance of a positive number whose digits after `unit` were dropped."""
+    return 0.0, unit
+
+
+def rounded_or_truncated(unit: float) -> Tolerance:
+    """The tolerance of a positive number in a table that does some of each."""
+    return unit / 2, unit
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One printed number. `where` (a table or section) and `quantity` identify it."""
+    """One printed number. `where` (a table or section) and `quantity` identify it.
+
+    The computed value may lie `tolerance` above the printed one, and as far below it unless
+    `tolerance_below` says otherwise.
+    """
 
     where: str
     quantity: str
@@ -28,15 +57,25 @@ class Entry:
     tolerance: float | None
     verdict: str
     note: str = ""
+    tolerance_below: float | None = None
 
     def __post_init__(self) -> None:
         checks.choice("verdict", self.verdict, VERDICTS)
 
     def explained_by(self, second_computation: float, cause: str) -> "Entry":
         """Explain a difference, if computing it another way gives the printed value."""
+        return self.explained_if(self.accepts(second_computation), cause)
+
+    def accepts(self, value: float) -> bool:
+        """Whether `value` is within the tolerance of the printed number."""
         if self.printed is None or self.tolerance is None:
-            return self
-        return self.explained_if(_agree(self.printed, second_computation, self.tolerance), cause)
+            return False
+        gap = value - self.printed
+        below = self.tolerance if self.tolerance_below is None else self.tolerance_below
+        if not (width := max(below, self.tolerance)):
+            return bool(gap == 0)
+        # Rounding the quotient keeps 4.15 - 4.14 within 0.01, as it is in decimal.
+        return bool(round(max(gap - self.tolerance, -gap - below) / width, 6) <= 0)
 
     def explained_if(self, shown_by_code: bool, cause: str) -> "Entry":
         """Explain a difference, if a check (say, of an identity of the paper's) shows its cause."""
@@ -45,18 +84,35 @@ class Entry:
         return self
 
 
-def _agree(printed: float, computed: float, tolerance: float) -> bool:
-    # Rounding the quotient keeps 4.15 - 4.14 within 0.01, as it is in decimal.
-    gap = abs(computed - printed)
-    return gap == 0 or (tolerance > 0 and round(gap / tolerance, 6) <= 1)
-
-
 def compare(
-    where: str, quantity: str, printed: float, computed: float, tolerance: float, note: str = ""
+    where: str,
+    quantity: str,
+    printed: float,
+    computed: float,
+    tolerance: Tolerance,
+    note: str = "",
 ) -> Entry:
-    """An entry that matches or differs. Set `tolerance` per table, from its printed precision."""
-    verdict = "matches" if _agree(printed, computed, tolerance) else "differs"
-    return Entry(where, quantity, float(printed), float(computed), float(tolerance), verdict, note)
+    """A result that our model computed from the paper's inputs: it matches or differs.
+
+    Set `tolerance` per table, from how the table was rounded or truncated.
+    """
+    below, above = map(float, tolerance) if isinstance(tolerance, tuple) else (None, tolerance)
+    values = float(printed), float(computed), float(above)
+    entry = Entry(where, quantity, *values, "differs", note, below)
+    return replace(entry, verdict="matches") if entry.accepts(computed) else entry
+
+
+def consistent(
+    where: str,
+    quantity: str,
+    printed: float,
+    computed: float,
+    tolerance: Tolerance,
+    note: str = "",
+) -> Entry:
+    """A number recomputed from other printed numbers: it is consistent with them, or differs."""
+    entry = compare(where, quantity, printed, computed, tolerance, note)
+    return replace(entry, verdict="consistent") if entry.verdict == "matches" else entry
 
 
 def not_reproducible(
@@ -127,19 +183,20 @@ class Ledger:
     def to_csv(self, header: bool = True) -> str:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        if header:
-            writer.writerow(["paper", *_COLUMNS, "difference", "format"])
+        if header:  # The columns of format 1 keep their places.
+            writer.writerow(["paper", *_COLUMNS[:-1], "difference", "format", _COLUMNS[-1]])
         for entry in self.entries:
-            cells = [_digits(cell) if isinstance(cell, float) else cell for cell in astuple(entry)]
-            writer.writerow([self.paper, *cells, _difference(entry), FORMAT_VERSION])
+            *cells, below = (_digits(c) if isinstance(c, float) else c for c in astuple(entry))
+            writer.writerow([self.paper, *cells, _difference(entry), FORMAT_VERSION, below])
         return text.getvalue()
 
     @classmethod
     def from_csv(cls, text: str) -> "Ledger":
-        """Read what `to_csv` wrote for one paper."""
+        """Read what `to_csv` wrote for one paper, in this release or an earlier one."""
         rows = list(csv.DictReader(io.StringIO(text)))
-        if not rows or any(row.get("format") != str(FORMAT_VERSION) for row in rows):
-            raise ValueError(f"this is not a ledger of format {FORMAT_VERSION}")
+        known = [str(version) for version in range(1, FORMAT_VERSION + 1)]
+        if not rows or any(row.get("format") not in known for row in rows):
+            raise ValueError(f"this is not a ledger of format {' or '.join(known)}")
         return cls(rows[0]["paper"], map(_read_entry, rows))
 
     __repr__ = as_text
@@ -158,10 +215,9 @@ def _difference(entry: Entry) -> str:
 
 
 def _read_entry(row: dict[str, str]) -> Entry:
-    printed, computed, tolerance = (
-        float(row[column]) if row[column] else None
-        for column in ("printed", "computed", "tolerance")
+    printed, computed, tolerance, below = (
+        float(row[column]) if row.get(column) else None
+        for column in ("printed", "computed", "tolerance", "tolerance_below")
     )
-    return Entry(
-        row["where"], row["quantity"], printed, computed, tolerance, row["verdict"], row["note"]
-    )
+    place = row["where"], row["quantity"]
+    return Entry(*place, printed, computed, tolerance, row["verdict"], row["note"], below)

@@ -18,6 +18,7 @@ from lotlearn.running.report.offline import OfflineExporter
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "highspy", "papermill")
 _MEANINGS = {
     "matches": "within one unit of the last digit that the paper resolves",
+    "consistent": "follows from other numbers that the paper prints",
     "explained": "differs, and code shows the cause",
     "differs": "differs, and the cause is unknown",
     "not reproducible": "the paper withholds an input, or prints one draw of a random method",
