@@ -6,16 +6,21 @@ The rules that make a plan share their arguments:
     setup_cost: cost of producing at all in a period (K).
     holding_cost: cost of each unit in stock at the end of a period (h).
     unit_cost: cost of making a unit (c).
+    initial_stock: units on hand at the start, which serve the earliest demand.
+    safety_stock: units that must remain at the end of every period.
 
-Each cost is one number, or a list with one for each period.
+Each cost is one number, or a list with one for each period. Holding the initial and the safety
+stock costs the same under every plan, and is left out of the cost.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise
-from operator import mul
+from operator import add, mul
+from statistics import fmean
 
 import pandas as pd
 
@@ -25,9 +30,11 @@ from lotlearn._display import amount, as_html, as_text
 __all__ = [
     "Plan",
     "economic_order_quantity",
+    "least_unit_cost",
     "lot_for_lot",
     "nearest_eoq",
     "part_period_balancing",
+    "period_order_quantity",
     "silver_meal",
     "wagner_whitin",
 ]
@@ -76,7 +83,13 @@ class Plan:
 
 
 def wagner_whitin(
-    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
 ) -> Plan:
     """The cheapest plan, for any costs by period, in O(n log n) time and exact arithmetic.
 
@@ -84,31 +97,43 @@ def wagner_whitin(
     >>> plan.cost, plan.quantities
     (1380.0, (210.0, 0.0, 150.0, 0.0))
     """
-    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
     return case.plan("Wagner-Whitin", _cheapest_starts(case))
 
 
 def lot_for_lot(
-    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
 ) -> Plan:
     """Make each period's demand in that period.
 
     >>> lot_for_lot([90, 0, 80], setup_cost=500, holding_cost=2).cost
     1000.0
     """
-    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
     return case.lot_by_lot("Lot-for-lot", lambda start: start + 1)
 
 
 def silver_meal(
-    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
 ) -> Plan:
     """Extend each lot until its setup and holding cost per period covered would rise.
 
     >>> silver_meal([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
     (48.0, 0.0, 47.0, 0.0, 20.0)
     """
-    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
 
     def next_start(start: int) -> int:
         cost, carry = case.setup[start], 0.0
@@ -123,15 +148,50 @@ def silver_meal(
     return case.lot_by_lot("Silver-Meal", next_start)
 
 
+def least_unit_cost(
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
+) -> Plan:
+    """Extend each lot until its setup and holding cost per unit would rise.
+
+    >>> least_unit_cost([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
+    (48.0, 0.0, 42.0, 25.0, 0.0)
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
+
+    def next_start(start: int) -> int:
+        cost, units, carry = case.setup[start], case.demand[start], 0.0
+        for period in range(start + 1, len(case.demand)):
+            carry += case.holding[period - 1]
+            if case.demand[period] and carry * units > cost:
+                return period
+            cost += carry * case.demand[period]
+            units += case.demand[period]
+        return len(case.demand)
+
+    return case.lot_by_lot("Least unit cost", next_start)
+
+
 def part_period_balancing(
-    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
 ) -> Plan:
     """Give each lot the periods that bring its holding cost nearest to its setup cost.
 
     >>> part_period_balancing([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
     (48.0, 0.0, 67.0, 0.0, 0.0)
     """
-    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
 
     def next_start(start: int) -> int:
         lacking, carry = case.setup[start], 0.0
@@ -147,7 +207,13 @@ def part_period_balancing(
 
 
 def nearest_eoq(
-    demand: Iterable[float], setup_cost: Cost, holding_cost: Cost, unit_cost: Cost = 0
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
 ) -> Plan:
     """Give each lot the whole periods that bring it nearest to the economic order quantity.
 
@@ -156,11 +222,8 @@ def nearest_eoq(
     >>> nearest_eoq([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
     (48.0, 0.0, 42.0, 25.0, 0.0)
     """
-    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost)
-    rate, setup, holding = (
-        math.fsum(values) / len(values) for values in (case.demand, case.setup, case.holding)
-    )
-    target = math.sqrt(2 * rate * setup / holding) if holding else math.inf
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
+    target = case.order_quantity()
 
     def next_start(start: int) -> int:
         lacking = target - case.demand[start]
@@ -171,6 +234,29 @@ def nearest_eoq(
         return len(case.demand)
 
     return case.lot_by_lot("Economic order quantity", next_start)
+
+
+def period_order_quantity(
+    demand: Iterable[float],
+    setup_cost: Cost,
+    holding_cost: Cost,
+    unit_cost: Cost = 0,
+    *,
+    initial_stock: float = 0,
+    safety_stock: float = 0,
+) -> Plan:
+    """Give every lot as many periods as the economic order quantity lasts at the mean demand.
+
+    That number is rounded to the nearest, and is at least 1.
+
+    >>> period_order_quantity([18, 30, 42, 5, 20], setup_cost=80, holding_cost=2).quantities
+    (48.0, 0.0, 47.0, 0.0, 20.0)
+    """
+    case = _Case.checked(demand, setup_cost, holding_cost, unit_cost, initial_stock, safety_stock)
+    rate = fmean(case.demand)
+    lasts = min(case.order_quantity() / rate, len(case.demand)) if rate else 1
+    periods = max(1, math.floor(lasts + 0.5))
+    return case.lot_by_lot("Period order quantity", lambda start: start + periods)
 
 
 def economic_order_quantity(demand_rate: float, setup_cost: float, holding_cost: float) -> float:
@@ -186,16 +272,40 @@ def economic_order_quantity(demand_rate: float, setup_cost: float, holding_cost:
 
 @dataclass(frozen=True)
 class _Case:
+    """`demand` is the net requirement: what the initial stock leaves to be made."""
+
+    gross_demand: tuple[float, ...]
     demand: tuple[float, ...]
+    unavoidable_stock: tuple[float, ...]
     setup: tuple[float, ...]
     holding: tuple[float, ...]
     unit: tuple[float, ...]
 
     @classmethod
-    def checked(cls, demand: Iterable[float], setup: Cost, holding: Cost, unit: Cost) -> "_Case":
-        amounts = _amounts("demand", demand)
+    def checked(
+        cls,
+        demand: Iterable[float],
+        setup: Cost,
+        holding: Cost,
+        unit: Cost,
+        initial: float,
+        safety: float,
+    ) -> "_Case":
+        gross = _amounts("demand", demand)
+        net, unavoidable = _netted(
+            gross,
+            checks.number("initial_stock", initial, at_least=0, at_most=_LARGEST),
+            checks.number("safety_stock", safety, at_least=0, at_most=_LARGEST),
+        )
         costs = {"setup_cost": setup, "holding_cost": holding, "unit_cost": unit}
-        return cls(amounts, *(_by_period(*cost, len(amounts)) for cost in costs.items()))
+        return cls(
+            gross, net, unavoidable, *(_by_period(*cost, len(net)) for cost in costs.items())
+        )
+
+    def order_quantity(self) -> float:
+        """The economic order quantity at the mean requirement and the mean costs."""
+        rate, setup, holding = map(fmean, (self.demand, self.setup, self.holding))
+        return math.sqrt(2 * rate * setup / holding) if holding else math.inf
 
     def lot_by_lot(self, rule: str, next_start: Callable[[int], int]) -> Plan:
         starts, period = [], 0
@@ -217,13 +327,29 @@ class _Case:
                 stock[period - 1] = stock[period] + self.demand[period]
         return Plan(
             rule,
-            self.demand,
+            self.gross_demand,
             tuple(quantities),
-            tuple(stock),
+            tuple(map(add, stock, self.unavoidable_stock)),
             setup_cost=math.fsum(self.setup[start] for start in starts),
             holding_cost=math.fsum(map(mul, stock, self.holding)),
             production_cost=math.fsum(map(mul, quantities, self.unit)),
         )
+
+
+def _netted(
+    demand: tuple[float, ...], initial: float, safety: float
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Each period's net requirement, and the closing stock that every plan has."""
+    net, unavoidable = list(demand), [safety] * len(demand)
+    # Decimals, so that a stock of 0.3 meets 0.1 and 0.2 with no setup for a rounding error.
+    spare = Decimal(repr(initial)) - Decimal(repr(safety))
+    for period, needed in enumerate(demand):
+        if not spare:
+            break
+        spare -= Decimal(repr(needed))
+        net[period], spare = float(max(0, -spare)), max(spare, Decimal(0))
+        unavoidable[period] += float(spare)
+    return tuple(net), tuple(unavoidable)
 
 
 def _amounts(name: str, values: Iterable[float]) -> tuple[float, ...]:

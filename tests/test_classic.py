@@ -15,6 +15,8 @@ HEURISTICS = [
     classic.silver_meal,
     classic.part_period_balancing,
     classic.nearest_eoq,
+    classic.least_unit_cost,
+    classic.period_order_quantity,
 ]
 RULES = [classic.wagner_whitin, *HEURISTICS]
 
@@ -102,6 +104,10 @@ def test_plans_meet_demand_and_cost_what_they_say(rule, case):
         (classic.silver_meal, (84, 130, 283, 140, 124, 160, 279)),
         (classic.part_period_balancing, (84, 284, 217, 176, 398, 41)),
         (classic.nearest_eoq, (214, 154, 129, 140, 124, 160, 238, 41)),
+        # Cost per unit from month 1: 5.4, 1.09, 1.05, and then 1.14.
+        (classic.least_unit_cost, (84, 284, 217, 176, 160, 238, 41)),
+        # The order quantity, 164, lasts 1.64 months.
+        (classic.period_order_quantity, (72, 142, 283, 140, 284, 279)),
     ],
 )
 def test_heuristics_on_a_seasonal_year(rule, lots):
@@ -109,7 +115,16 @@ def test_heuristics_on_a_seasonal_year(rule, lots):
     assert rule(demand, 54, 0.4).lot_sizes == lots
 
 
-@pytest.mark.parametrize("rule", [classic.wagner_whitin, classic.silver_meal, classic.nearest_eoq])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        classic.wagner_whitin,
+        classic.silver_meal,
+        classic.nearest_eoq,
+        classic.least_unit_cost,
+        classic.period_order_quantity,
+    ],
+)
 def test_steady_demand_gives_the_economic_order_quantity(rule):
     assert classic.economic_order_quantity(10, 80, 1) == 40
     assert rule([10] * 12, 80, 1).lot_sizes == (40, 40, 40)
@@ -143,3 +158,31 @@ def test_free_holding_has_no_economic_order_quantity():
     with pytest.raises(ValueError, match="holding_cost=0: must be above 0"):
         classic.economic_order_quantity(10, 80, 0)
     assert classic.nearest_eoq([1, 2, 3], 80, 0).lot_sizes == (6,)
+
+
+def test_silver_meal_with_opening_stock_gives_the_lots_of_nahmias_problem_14():
+    demand = [6, 12, 4, 8, 15, 25, 20, 5, 10, 20, 5, 12]
+    plan = classic.silver_meal(demand, 40, 1, initial_stock=4)
+    assert plan.quantities[:9] == (18, 0, 0, 23, 0, 50, 0, 0, 35)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@given(case=cases(st.integers(0, 30), 6), initial=st.integers(0, 70), safety=st.integers(0, 20))
+def test_opening_and_safety_stock_are_kept_and_not_charged(rule, case, initial, safety):
+    demand, setup, holding, unit = map(np.array, case)
+    plan = rule(*case, initial_stock=initial, safety_stock=safety)
+    made = np.array(plan.quantities)
+    stock = initial + np.cumsum(made - demand)
+    unavoidable = np.maximum(safety, initial - np.cumsum(demand))
+    assert list(plan.stock) == stock.tolist() and list(plan.demand) == demand.tolist()
+    assert stock.min() >= safety and stock[-1] == unavoidable[-1]
+    assert plan.cost == setup @ (made > 0) + holding @ (stock - unavoidable) + unit @ made
+    if rule is classic.wagner_whitin:
+        net = demand + np.diff(unavoidable, prepend=initial)
+        assert plan.cost == brute_force(net.tolist(), *case[1:])
+
+
+def test_a_decimal_stock_that_just_suffices_needs_no_setup():
+    assert classic.lot_for_lot([0.1, 0.2], 50, 1, initial_stock=0.3).cost == 0
+    with pytest.raises(ValueError, match="safety_stock=-1"):
+        classic.lot_for_lot([1], 50, 1, safety_stock=-1)
