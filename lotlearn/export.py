@@ -36,13 +36,14 @@ def as_text_cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def write_table(table: Any, path: str | os.PathLike[str]) -> Path:
+def write_table(table: Any, path: str | os.PathLike[str], *, index: bool | None = None) -> Path:
     """Write a table as .csv, .tsv or .xlsx, replacing the file only once all of it is written.
 
     Args:
-        table: a DataFrame, a Series, or anything with a ``.table()``, such as a plan. An index
-            is written if it has a name or holds anything but row numbers.
+        table: a DataFrame, a Series, or anything with a ``.table()``, such as a plan.
         path: the file; missing folders are made.
+        index: whether to write the index. By default it is written if it is data, such as years
+            or item codes, and left out if it is pandas' row numbers.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -50,7 +51,7 @@ def write_table(table: Any, path: str | os.PathLike[str]) -> Path:
     ...     path.read_text(encoding="utf-8-sig").split()
     ['item,lot', "'=A1,15"]
     """
-    frame = _frame(table)
+    frame = _frame(table, checks.choice("index", index, [True, False, None]))
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path={checks.shown(path)}: must be a file name, such as 'plan.xlsx'")
     target = Path(path).expanduser()
@@ -80,16 +81,25 @@ def _replace(target: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _frame(table: Any) -> pd.DataFrame:
+def _frame(table: Any, index: bool | None) -> pd.DataFrame:
     if isinstance(table, pd.Series):
         table = table.to_frame()
     elif not isinstance(table, pd.DataFrame) and callable(getattr(table, "table", None)):
         table = table.table()
     frame = checks.instance("table", table, pd.DataFrame, "plan.table()")
-    index = frame.index
-    if index.name is None and pd.api.types.is_integer_dtype(index):
-        return frame
-    return frame.reset_index(allow_duplicates=True)
+    if index is None:
+        index = not _is_row_numbers(frame.index)
+    return frame.reset_index(allow_duplicates=True) if index else frame
+
+
+def _is_row_numbers(index: pd.Index) -> bool:
+    """pandas counts rows from 0, and sorting or filtering a table keeps the old numbers."""
+    if index.name is not None or not pd.api.types.is_integer_dtype(index):
+        return False
+    if index.empty or index.min() == 0:
+        return True
+    counts_from_1 = len(index) > 1 and index.tolist() == list(range(1, len(index) + 1))
+    return bool(index.min() > 0 and index.max() < 100 and not counts_from_1)
 
 
 def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:

@@ -71,3 +71,19 @@ def test_bad_arguments_are_named(tmp_path):
     with pytest.raises(ValueError, match="cannot be written"):
         write_table(table, tmp_path / "folder.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
+
+
+@pytest.mark.parametrize(
+    "labels", [[2024, 2025, 2026], range(2024, 2027), [1, 2, 3], [101, 340, 7], [-1, 0, 1]]
+)
+def test_an_index_that_is_data_is_kept(tmp_path, labels):
+    path = write_table(pd.DataFrame({"lot": [5, 6, 7]}, index=labels), tmp_path / "a.csv")
+    assert [row[0] for row in csv_rows(path)[1:]] == list(map(str, labels))
+
+
+def test_row_numbers_are_left_out_after_sorting_or_filtering_unless_asked_for(tmp_path):
+    table, path = pd.DataFrame({"lot": [5, 9, 2, 7]}), tmp_path / "a.csv"
+    for rows in (table.sort_values("lot"), table[table["lot"] > 5], table[:0]):
+        assert csv_rows(write_table(rows, path))[0] == ["lot"]
+    assert csv_rows(write_table(table, path, index=True))[1] == ["0", "5"]
+    assert csv_rows(write_table(table.set_axis([*"abcd"]), path, index=False))[1] == ["5"]
