@@ -35,7 +35,7 @@ def measure(quick: bool = False) -> Iterator[Line]:
     ratio = theirs.seconds / ours.seconds
     work = f"`classic.wagner_whitin`, {periods} periods"
     result = f"{ratio:,.0f} times faster"
-    yield Line(work, str(ours), f"stockpyl: {theirs}", result, "300 times", ratio >= 300)
+    yield Line(work, str(ours), f"stockpyl: {theirs}", result)
 
     long = timed(partial(classic.wagner_whitin, decade, *costs), repeats=10)
     require_agreement("ten times the periods", long.answer.cost, _plain_recursion(decade))

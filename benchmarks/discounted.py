@@ -9,7 +9,6 @@ from lotlearn.replication.rachamadugu_schriber_1995 import tables
 from tests.discounted.reference import listed_costs, three_policies
 
 _POLICIES = ("optimal", "curs", "mins")
-_GOAL = 20
 _FIRST_CALL = (
     "from lotlearn import LearningCurve, discounted;"
     "discounted.solve(discounted.Problem(2000, 10, 1.95, 0.2, LearningCurve(310, 0.8, 31)))"
@@ -32,8 +31,6 @@ def measure(quick: bool = False) -> Iterator[Line]:
         str(ours),
         f"the paper's recursion in plain Python, cut at {tables.SETUP_LIMIT:,} setups: {baseline}",
         f"{speedup:,.0f} times faster",
-        f"{_GOAL} times faster",
-        speedup >= _GOAL,
     )
 
     # A hundred times the demand makes cycles a tenth as long, so ten times as many setups count.

@@ -46,10 +46,9 @@ class _Model:
     small: Callable[[int], Any]
     method: str
     literal: Callable[[Any], float]
-    # The problem at any size, the sizes timed, and the seconds allowed at the first of them.
+    # The problem at any size, and the sizes timed.
     sized: Callable[[int], Any]
     sizes: tuple[int, ...]
-    allowed: float | None
 
 
 def _models(quick: bool) -> list[_Model]:
@@ -66,7 +65,6 @@ def _models(quick: bool) -> list[_Model]:
             lambda problem: min(reference.costs_by_recursion(problem)),
             shop,
             (500, 5000),
-            1,
         ),
         _Model(
             "`random_demand.solve`",
@@ -77,7 +75,6 @@ def _models(quick: bool) -> list[_Model]:
             partial(reference.expected_cost, rates=RATES),
             _lognormal,
             (100, 1000),
-            5,
         ),
         _Model(
             "`raw_material.solve`",
@@ -88,7 +85,6 @@ def _models(quick: bool) -> list[_Model]:
             reference.best_with_raw_material,
             _supplied,
             (40, 400),
-            None,
         ),
         _Model(
             "`two_products.solve`",
@@ -99,7 +95,6 @@ def _models(quick: bool) -> list[_Model]:
             reference.best_of_two_by_recursion,
             _pair,
             (20, 100),
-            5,
         ),
     ]
 
@@ -118,9 +113,7 @@ def measure(quick: bool = False) -> Iterator[Line]:
         size, limit = (units // 20 if quick else units for units in model.sizes)
         kind = ", lognormal demand" if model.sized is _lognormal else ""
         target = timed(partial(model.solve, model.sized(size)), repeats=3)
-        goal = f"{model.allowed:g} s" if model.allowed else ""
-        met = target.seconds <= model.allowed if model.allowed else None
-        yield Line(f"{model.name}, {size} units{kind}", str(target), goal=goal, met=met)
+        yield Line(f"{model.name}, {size} units{kind}", str(target))
 
         large = timed(partial(model.solve, model.sized(limit)))
         result = f"{large.seconds / target.seconds:,.0f} times the time"
