@@ -1,18 +1,21 @@
 # The first supported Python on the path; or choose one with `make PYTHON=...`.
-SUPPORTED = 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))'
-PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+SUPPORTED = 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c $(SUPPORTED) >/dev/null 2>&1 && echo $$p && break; done)
 VENV ?= .venv
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALLED = $(VENV)/installed
 
-.PHONY: replicate test lab refresh lint test-browser test-install benchmarks lock
+.PHONY: replicate test test-quick lab refresh lint test-browser test-install benchmarks lock
 
 replicate: $(INSTALLED)
 	$(BIN)/lotlearn replicate
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+test-quick: $(INSTALLED)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m "not (slow or browser or install)" lotlearn tests
 
 lab: $(INSTALLED)
 	$(BIN)/jupyter lab notebooks
@@ -42,7 +45,7 @@ lock:
 	build/lock/bin/python -m pip freeze --exclude-editable > requirements.lock
 
 $(INSTALLED): pyproject.toml requirements.lock
-	$(if $(PYTHON),,$(error lotlearn needs Python 3.11, 3.12 or 3.13, and none is on the path))
+	$(if $(PYTHON),,$(error lotlearn needs Python 3.11 or later, and none is on the path))
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet -c requirements.lock -e ".[test]"
 	touch $@

@@ -13,6 +13,7 @@ import pytest
 from lotlearn._bundle import ROOT, notebook_names
 from tests.test_browser import serving
 from tests.test_docs import commands, run
+from tests.test_packaging import PROJECT
 
 pytestmark = pytest.mark.install
 PYTHON = os.environ.get("LOTLEARN_PYTHON", sys.executable)
@@ -75,3 +76,16 @@ def test_the_readmes_pip_lines(clone):
     assert create == ["python", "-m", "venv", ".venv"]
     scripts = new_environment(clone / ".venv")
     assert ANSWER in "".join(run(words, clone, scripts) for words in rest)
+
+
+def test_each_feature_at_the_lowest_declared_versions(clone):
+    """The manual's examples try each feature. Those versions need Python 3.11."""
+    if run([PYTHON, "-c", "import sys; print(sys.version_info[:2])"], clone).strip() != "(3, 11)":
+        pytest.skip("the lowest versions have wheels for Python 3.11 only")
+    declared = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["cluster"]
+    lowest = [requirement.replace(">=", "==") for requirement in declared]
+    scripts = new_environment(clone.parent / "env")
+    run(["pip", "install", "-e", ".", *lowest, "pytest-xdist", "hypothesis"], clone, scripts)
+    tests = ["lotlearn", "tests/test_docs.py", "tests/test_export.py", "tests/test_jit.py"]
+    run(["python", "-m", "pytest", "-n", "2", *tests], clone, scripts)
+    replicate_and_sweep(scripts, clone.parent / "elsewhere")
