@@ -4,12 +4,15 @@ Chang, P.-T., Chang, C.-H. and Chen, C.-T. (2004). International Journal of Oper
 1(1), 11-22.
 """
 
+from typing import TYPE_CHECKING
+
+from lotlearn.plsp import _moved
 from lotlearn.plsp.evaluation import evaluate
+from lotlearn.plsp.items import Item, Machine
 from lotlearn.plsp.life_cycle import VARIANTS, stage_table, variant
 from lotlearn.plsp.plan import Lot, Plan
 from lotlearn.plsp.plots import plot_plan, plot_stages, plot_structure
 from lotlearn.plsp.problem import Problem
-from lotlearn.plsp.records import Item, Machine
 from lotlearn.plsp.solver import solve
 
 __all__ = [
@@ -27,3 +30,6 @@ __all__ = [
     "stage_table",
     "variant",
 ]
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+    __getattr__ = _moved.module_named

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lotlearn import _checks as checks
+from lotlearn.plsp.items import known_name, switch
 from lotlearn.plsp.life_cycle import stage_table
 from lotlearn.plsp.plan import (
     COLUMNS,
@@ -20,7 +21,6 @@ from lotlearn.plsp.plan import (
     used_by_parents,
 )
 from lotlearn.plsp.problem import MAX_CHOICES, Problem, check_problem
-from lotlearn.plsp.records import known_name, switch
 
 MAX_LOTS = 2 * MAX_CHOICES
 

@@ -11,7 +11,7 @@ import pandas as pd
 from lotlearn import _checks as checks
 from lotlearn._display import as_html, as_text, counted
 from lotlearn.curves import LearningCurve
-from lotlearn.plsp.records import (
+from lotlearn.plsp.items import (
     MAX_ITEMS,
     MAX_MACHINES,
     MAX_VALUE,

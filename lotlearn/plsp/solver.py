@@ -8,16 +8,21 @@ import numpy as np
 
 from lotlearn import _checks as checks
 from lotlearn.errors import NoPlanFoundError
-from lotlearn.plsp import feasibility
-from lotlearn.plsp.arrays import NO_ITEM, Arrays, Solution, as_arrays
-from lotlearn.plsp.clock import Clock
 from lotlearn.plsp.evaluation import evaluate
-from lotlearn.plsp.outcome import Outcome
+from lotlearn.plsp.items import switch
+from lotlearn.plsp.methods import diagnosis
+from lotlearn.plsp.methods.arrays import NO_ITEM, Arrays, Solution, as_arrays
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.plsp.plan import Lot, Plan
 from lotlearn.plsp.problem import Problem, check_problem
-from lotlearn.plsp.records import switch
 
 METHODS = ("search", "genetic", "mip")
+_MODULES = {
+    "search": "annealing.cooling",
+    "genetic": "genetic.evolution",
+    "mip": "exact.branch_and_cut",
+}
 _SECONDS_TO_CHECK_A_SLOT = 1e-4  # kept back from a time limit, for evaluate
 
 
@@ -63,51 +68,56 @@ def solve(
     highs_only = switch("highs_only", highs_only)
     if limit is not None:
         limit -= min(limit / 4, _SECONDS_TO_CHECK_A_SLOT * len(problem.machines) * problem.periods)
-    clock = Clock(limit, switch("progress", progress))
-    with clock.watching():
-        outcome = Outcome(as_arrays(problem))
-        feasibility.check_capacity(outcome.arrays)
-        _run(method, outcome, seed, effort, clock, highs_only)
-        if outcome.best is None and outcome.bound == math.inf:
-            raise feasibility.located(outcome.arrays, clock)
-    stopped = "interrupt" if clock.interrupted else "time_limit"
-    stopped = "finished" if outcome.finished or outcome.proven else stopped
-    if outcome.best is None:
+    deadline = Deadline(limit, switch("progress", progress))
+    with deadline.watching():
+        incumbent = Incumbent(as_arrays(problem))
+        diagnosis.check_capacity(incumbent.arrays)
+        _run(method, incumbent, seed, effort, deadline, highs_only)
+        if incumbent.best is None and incumbent.bound == math.inf:
+            raise diagnosis.located(incumbent.arrays, deadline)
+    stopped = "interrupt" if deadline.interrupted else "time_limit"
+    stopped = "finished" if incumbent.finished or incumbent.proven else stopped
+    if incumbent.best is None:
         raise NoPlanFoundError(_no_plan(method, stopped))
-    plan = evaluate(problem, lots_of(outcome.arrays, outcome.best))
+    plan = evaluate(problem, lots_of(incumbent.arrays, incumbent.best))
     if plan.violations:
         raise NoPlanFoundError(
             f"rounding errors spoiled the plan of method={method!r} ({plan.violations[0]}); "
             "the plant's numbers may span too many orders of magnitude"
         )
-    money = outcome.arrays.money
-    outcome.best = outcome.best._replace(cost=plan.cost / money)
+    money = incumbent.arrays.money
+    incumbent.best = incumbent.best._replace(cost=plan.cost / money)
     # A bound above a feasible plan could only come from rounding errors, and is worth nothing.
-    bound = outcome.bound * money if outcome.bound <= outcome.cost else 0.0
+    bound = incumbent.bound * money if incumbent.bound <= incumbent.cost else 0.0
     return replace(
         plan,
         method=method,
-        bound=plan.cost if outcome.proven else bound,
-        optimal=outcome.proven,
+        bound=plan.cost if incumbent.proven else bound,
+        optimal=incumbent.proven,
         stopped=stopped,
-        history=tuple(float(f"{cost * money:.10g}") for cost in outcome.history),
-        chromosome=outcome.chromosome,
-        rules=outcome.rules,
+        history=tuple(float(f"{cost * money:.10g}") for cost in incumbent.history),
+        chromosome=incumbent.chromosome,
+        rules=incumbent.rules,
     )
 
 
 def _run(
-    method: str, outcome: Outcome, seed: int, effort: float, clock: Clock, highs_only: bool
+    method: str,
+    incumbent: Incumbent,
+    seed: int,
+    effort: float,
+    deadline: Deadline,
+    highs_only: bool,
 ) -> None:
     """Each method is imported when asked for, as numba and highspy are slow to load."""
-    with clock.paused():
-        module = import_module(f"lotlearn.plsp.{method}")
+    with deadline.paused():
+        module = import_module(f"lotlearn.plsp.methods.{_MODULES[method]}")
     if method == "genetic":
-        module.evolve(outcome, seed, clock)
+        module.evolve(incumbent, seed, deadline)
     elif method == "search":
-        module.search(outcome, seed, effort, clock)
+        module.search(incumbent, seed, effort, deadline)
     else:
-        module.prove(outcome, seed, effort, clock, highs_only)
+        module.prove(incumbent, seed, effort, deadline, highs_only)
 
 
 def _no_plan(method: str, stopped: str) -> str:

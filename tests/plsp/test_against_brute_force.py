@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, NoPlanFoundError, plsp
-from lotlearn.plsp import enumeration, formulation, mip
-from lotlearn.plsp.arrays import as_arrays
-from lotlearn.plsp.clock import Clock
-from lotlearn.plsp.outcome import Outcome
+from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.exact import branch_and_cut, enumeration
+from lotlearn.plsp.methods.incumbent import Incumbent
+from lotlearn.plsp.methods.milp import formulation
 from tests.plsp.reference import FEATURES, brute_force, tiny_plant
 
 ALONE = [(), *((feature,) for feature in FEATURES)]
@@ -32,13 +33,13 @@ def cost_by(problem, method):
 
 
 def without_a_warm_start(half, arrays):
-    outcome = Outcome(arrays)
+    incumbent = Incumbent(arrays)
     if half == "highs":
-        mip.branch_and_cut(outcome, 0, Clock())
+        branch_and_cut.branch_and_cut(incumbent, 0, Deadline())
     else:
-        mip.enumerate_states(outcome, Clock())
-    assert outcome.bound == pytest.approx(outcome.cost)
-    return outcome.cost * arrays.money
+        branch_and_cut.enumerate_states(incumbent, Deadline())
+    assert incumbent.bound == pytest.approx(incumbent.cost)
+    return incumbent.cost * arrays.money
 
 
 def check(problem):
@@ -80,20 +81,20 @@ def test_the_two_exact_methods_agree_past_the_reach_of_brute_force(seed, feature
     assert without_a_warm_start("enumeration", arrays) == pytest.approx(least)
     if least < math.inf:
         # A cost to beat prunes far more, and must not prune the optimum.
-        bound, states = enumeration.cheapest_states(arrays, least / arrays.money + 1e-3, Clock())
+        bound, states = enumeration.cheapest_states(arrays, least / arrays.money + 1e-3, Deadline())
         assert states is not None
         assert bound * arrays.money == pytest.approx(least)
 
 
 def test_the_first_order_bound_is_valid_however_early_it_stops(monkeypatch):
     plants = (as_arrays(tiny_plant(seed, items=4, periods=6)) for seed in count())
-    cases = ((a, formulation.relaxed_bound(a, Clock())) for a in plants if not a.due[:, 0].any())
+    cases = ((a, formulation.relaxed_bound(a, Deadline())) for a in plants if not a.due[:, 0].any())
     exact = list(islice((case for case in cases if case[1] < math.inf), 8))
     monkeypatch.setattr(formulation, "_MOST_COLUMNS_FOR_SIMPLEX", 0)
     for iterations, closeness in (50, math.inf), (10_000, 0.01):
         monkeypatch.setattr(formulation, "_FIRST_ORDER_ITERATIONS", (iterations, iterations))
         for arrays, relaxed in exact:
-            assert -1e-6 <= 1 - formulation.relaxed_bound(arrays, Clock()) / relaxed <= closeness
+            assert -1e-6 <= 1 - formulation.relaxed_bound(arrays, Deadline()) / relaxed <= closeness
 
 
 @pytest.mark.parametrize("method", ["search", "mip"])

@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 from lotlearn import plsp
-from lotlearn.plsp import genetic
-from lotlearn.plsp.arrays import as_arrays
-from lotlearn.plsp.clock import Clock
-from lotlearn.plsp.outcome import Outcome
+from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.genetic import evolution
+from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.plsp.solver import lots_of
 from tests.plsp.reference import tiny_plant
 
 
 def decoded(problem, genes, seed=0):
-    outcome = Outcome(as_arrays(problem))
-    genetic.Decoder(outcome, seed, Clock())(np.array([genes], dtype=bool))
-    return outcome
+    incumbent = Incumbent(as_arrays(problem))
+    evolution.Decoder(incumbent, seed, Deadline())(np.array([genes], dtype=bool))
+    return incumbent
 
 
 def one_machine(**items):
@@ -23,8 +23,8 @@ def one_machine(**items):
 
 
 def choice(problem, period, seed=0):
-    outcome = decoded(problem, np.ones((1, problem.periods)), seed)
-    return outcome.arrays.names[outcome.best.states[0, period]], outcome.rules["M", period]
+    incumbent = decoded(problem, np.ones((1, problem.periods)), seed)
+    return incumbent.arrays.names[incumbent.best.states[0, period]], incumbent.rules["M", period]
 
 
 def test_rule_1_takes_the_dearest_backlog():
@@ -67,49 +67,52 @@ def test_setups_keep_to_the_genes_and_the_decoder_prices_as_evaluate_does():
     random, feasible = np.random.default_rng(0), 0
     for seed in range(150):
         problem, genes = tiny_plant(seed, periods=5), random.random((2, 5)) < 0.8
-        if as_arrays(problem).due[:, 0].any() or (outcome := decoded(problem, genes)).best is None:
+        if (
+            as_arrays(problem).due[:, 0].any()
+            or (incumbent := decoded(problem, genes)).best is None
+        ):
             continue
-        plan = plsp.evaluate(problem, lots_of(outcome.arrays, outcome.best))
+        plan = plsp.evaluate(problem, lots_of(incumbent.arrays, incumbent.best))
         assert plan.violations == ()
-        assert plan.cost == pytest.approx(outcome.cost * outcome.arrays.money)
+        assert plan.cost == pytest.approx(incumbent.cost * incumbent.arrays.money)
         assert all(genes[int(lot.machine[1]), lot.period - 1] for lot in plan.lots if lot.setup)
         feasible += 1
     assert feasible > 30
 
 
 def test_the_first_population_is_feasible(example):
-    decoder = genetic.Decoder(Outcome(as_arrays(example("paper"))), 0, Clock())
-    population = genetic.first_population(decoder, (3, 10))
+    decoder = evolution.Decoder(Incumbent(as_arrays(example("paper"))), 0, Deadline())
+    population = evolution.first_population(decoder, (3, 10))
     assert population.genes.shape == (50, 3, 10)
     assert not population.lacking.any()
 
 
 def test_the_wheel_favours_the_reciprocal_of_cost():
     kinds = np.tile([0, 1, 2], 4000)
-    population = genetic.Population(kinds, np.array([100.0, 300, 1])[kinds], 1.0 * (kinds == 2))
-    drawn = genetic.selected(population, np.random.default_rng(0))
+    population = evolution.Population(kinds, np.array([100.0, 300, 1])[kinds], 1.0 * (kinds == 2))
+    drawn = evolution.selected(population, np.random.default_rng(0))
     assert np.bincount(drawn) / len(kinds) == pytest.approx([0.75, 0.25], abs=0.015)
 
 
 def test_crossover_exchanges_one_stretch():
     parents = np.tile(np.array([False, True])[:, None, None], (2000, 3, 10))
-    children = genetic.crossed(parents, 0.6, np.random.default_rng(0)).reshape(4000, 30)
+    children = evolution.crossed(parents, 0.6, np.random.default_rng(0)).reshape(4000, 30)
     assert (children[::2] == ~children[1::2]).all()
     assert np.diff(children[::2], prepend=False, append=False).sum(axis=1).max() == 2
     assert children[::2].any(axis=1).mean() == pytest.approx(0.6, abs=0.03)
 
 
 def test_mutation_flips_one_gene():
-    genes = genetic.mutated(np.zeros((4000, 3, 10), bool), 0.2, np.random.default_rng(0))
+    genes = evolution.mutated(np.zeros((4000, 3, 10), bool), 0.2, np.random.default_rng(0))
     assert genes.sum(axis=(1, 2)).max() == 1
     assert genes.sum() / 4000 == pytest.approx(0.2, abs=0.02)
     assert genes.any(axis=0).all()
 
 
 def test_probabilities_float_from_their_defaults_to_their_limits():
-    assert genetic.probabilities(0) == genetic.probabilities(10) == (0.6, 0.2)
-    assert genetic.probabilities(11) == pytest.approx((0.603, 0.201))
-    assert genetic.probabilities(110) == pytest.approx((0.9, 0.3))
+    assert evolution.probabilities(0) == evolution.probabilities(10) == (0.6, 0.2)
+    assert evolution.probabilities(11) == pytest.approx((0.603, 0.201))
+    assert evolution.probabilities(110) == pytest.approx((0.9, 0.3))
 
 
 def test_a_run_keeps_its_history_and_stops_by_the_papers_rule(example):

@@ -7,9 +7,10 @@ import pytest
 
 from benchmarks.plsp_plants import synthetic, tight
 from lotlearn import InfeasibleError, NoPlanFoundError, plsp
-from lotlearn.plsp import clock, search
-from lotlearn.plsp.arrays import as_arrays
-from lotlearn.plsp.outcome import Outcome
+from lotlearn.plsp.methods import deadline
+from lotlearn.plsp.methods.annealing import cooling
+from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.incumbent import Incumbent
 
 METHODS = ["search", "genetic", "mip"]
 read = plsp.Problem.from_dict
@@ -56,7 +57,7 @@ def test_a_little_effort_gives_a_good_plan_and_a_bound(example, name, ceiling):
 def test_exact_pricing_is_chosen_where_rough_prices_mislead(example):
     longer = {name: replace(item, demand=item.demand * 3) for name, item in tight(3).items.items()}
     for problem, exact in (replace(tight(3), items=longer), True), (example("small"), False):
-        searching = search.Search(Outcome(as_arrays(problem)), 0, clock.Clock())
+        searching = cooling.Search(Incumbent(as_arrays(problem)), 0, deadline.Deadline())
         searching.first_plan()
         assert searching.exact == exact
 
@@ -64,8 +65,8 @@ def test_exact_pricing_is_chosen_where_rough_prices_mislead(example):
 @pytest.mark.parametrize("vast", [False, True])
 def test_plants_too_large_for_the_tableau_are_polished_by_highs(monkeypatch, vast):
     for limit in "_CHEAP_CELLS", "_AFFORDABLE_CELLS", "_POSSIBLE_CELLS":
-        monkeypatch.setattr(search, limit, 0)
-    monkeypatch.setattr(search, "_VAST", 0 if vast else 10**9)
+        monkeypatch.setattr(cooling, limit, 0)
+    monkeypatch.setattr(cooling, "_VAST", 0 if vast else 10**9)
     plan = plsp.solve(synthetic(6, 3, 12, seed=1), effort=0.1)
     assert plan.feasible and plan.gap < 0.25
     assert plan.history[-1] == pytest.approx(plan.cost)
@@ -91,9 +92,9 @@ def test_no_demand_costs_nothing(plant, method):
 
 
 def at_each_look(monkeypatch, action):
-    """Call `action(clock)` whenever a method looks at the clock."""
-    is_up = clock.Clock.is_up
-    monkeypatch.setattr(clock.Clock, "is_up", lambda self: (action(self), is_up(self))[1])
+    """Call `action(deadline)` whenever a method looks at the time."""
+    is_up = deadline.Deadline.is_up
+    monkeypatch.setattr(deadline.Deadline, "is_up", lambda self: (action(self), is_up(self))[1])
 
 
 # What the progress line says once a method has a plan and is at its main work.
@@ -132,12 +133,12 @@ def test_no_time_for_a_plan_is_not_infeasibility(example, method):
 
 
 def test_only_long_solves_show_progress(example, monkeypatch, capsys):
-    monkeypatch.setattr(clock, "_QUIET_SECONDS", 1e9)
+    monkeypatch.setattr(deadline, "_QUIET_SECONDS", 1e9)
     plsp.solve(example("paper"), effort=0.01)
-    monkeypatch.setattr(clock, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(deadline, "_QUIET_SECONDS", 0)
     plsp.solve(example("paper"), effort=0.01, progress=False)
     assert capsys.readouterr() == ("", "")
-    monkeypatch.setattr(clock, "_SECONDS_A_LINE", 0)
+    monkeypatch.setattr(deadline, "_SECONDS_A_LINE", 0)
     plsp.solve(example("paper"), effort=0.01)
     assert re.search(r"\d+ s, search: cost [\d.]+, bound 223.04", capsys.readouterr().err)
 

@@ -5,11 +5,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from lotlearn import plsp
-from lotlearn.plsp.arrays import as_arrays
-from lotlearn.plsp.clock import Clock
-from lotlearn.plsp.formulation import best_quantities
+from lotlearn.plsp.methods.annealing.walk import Walk
+from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.milp.formulation import best_quantities
 from lotlearn.plsp.solver import lots_of
-from lotlearn.plsp.walk import Walk
 from tests.plsp.reference import FEATURES, tiny_plant
 
 
@@ -27,5 +27,5 @@ def test_costs_kept_up_move_by_move_are_the_true_ones(seed, features, pricing):
     plan = plsp.evaluate(problem, lots_of(arrays, walk.solution()))
     assert plan.violations == ()
     assert plan.cost == pytest.approx(walk.best * arrays.money)
-    least = best_quantities(arrays, walk.best_states, Clock()).cost
+    least = best_quantities(arrays, walk.best_states, Deadline()).cost
     assert least == pytest.approx(walk.best) if pricing[0] else least <= walk.best + 1e-6

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from lotlearn import plsp
-from lotlearn.plsp.arrays import as_arrays
-from lotlearn.plsp.genetic import depths_and_paths
+from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.genetic.evolution import depths_and_paths
 from lotlearn.replication._printed import read_table
 from lotlearn.replication.chang_chang_chen_2004 import audit
 from lotlearn.replication.chang_chang_chen_2004.tables import (

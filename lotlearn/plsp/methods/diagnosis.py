@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from lotlearn._display import listed
 from lotlearn.errors import InfeasibleError
-from lotlearn.plsp.arrays import Arrays, Floats, net_requirements
-from lotlearn.plsp.clock import Clock
+from lotlearn.plsp.methods.arrays import Arrays, Floats, net_requirements
+from lotlearn.plsp.methods.deadline import Deadline
 
 _BRANCHING_WORK = 10_000_000  # nodes times choices squared: a large plant gets no branching
 
@@ -61,17 +61,19 @@ def _check_group(a: Arrays, group: NDArray[np.bool_]) -> None:
         )
 
 
-def located(a: Arrays, clock: Clock) -> InfeasibleError:
+def located(a: Arrays, deadline: Deadline) -> InfeasibleError:
     """The error for a plant proven infeasible, with the earliest demand found to be the cause."""
-    from lotlearn.plsp.formulation import proves_infeasible
+    from lotlearn.plsp.methods.milp.formulation import proves_infeasible
 
     met, unmet = 0, a.shape[2]
-    while unmet - met > 1 and not clock.is_up():
+    while unmet - met > 1 and not deadline.is_up():
         middle = (met + unmet) // 2
         demand = a.demand * (np.arange(a.shape[2]) < middle)
         due = net_requirements(demand, a.factor, a.lead_time, a.initial_stock)
         shorter = replace(a, demand=demand, due=due)
-        infeasible = proves_infeasible(shorter, clock, nodes=_BRANCHING_WORK // len(a.largest) ** 2)
+        infeasible = proves_infeasible(
+            shorter, deadline, nodes=_BRANCHING_WORK // len(a.largest) ** 2
+        )
         met, unmet = (met, middle) if infeasible else (middle, unmet)
     wanted = a.demand[:, unmet - 1] > 0
     which = f", when {_items(a, wanted)} must be delivered" if wanted.any() else ""

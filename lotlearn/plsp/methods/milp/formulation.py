@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotlearn.plsp.arrays import Arrays, Floats, Ints, Solution
-from lotlearn.plsp.clock import Clock
-from lotlearn.plsp.highs import Model, Status
+from lotlearn.plsp.methods.arrays import Arrays, Floats, Ints, Solution
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.milp.highs import Model, Status
 
 _COVER_ENTRIES = 150_000
 _MOST_COLUMNS_FOR_SIMPLEX = 1_000
@@ -58,7 +58,7 @@ class Quantities(Model):
             )
 
 
-def best_quantities(a: Arrays, states: Ints, clock: Clock) -> Solution | None:
+def best_quantities(a: Arrays, states: Ints, deadline: Deadline) -> Solution | None:
     """The cheapest plan with these setup states, if there is one and time to find it."""
     model = Quantities(a, a.largest * a.allowed(states))
     item, machine, period = a.choices
@@ -66,7 +66,7 @@ def best_quantities(a: Arrays, states: Ints, clock: Clock) -> Solution | None:
     time = machine * a.shape[2] + period, model.q, a.unit_time[item]
     model.add_rows(a.capacity.size, time, upper=a.capacity - changes * a.setup_time[arriving])
     model.set(primal_feasibility_tolerance=1e-9)
-    if model.run(clock) != Status.kOptimal:
+    if model.run(deadline) != Status.kOptimal:
         return None
     setups = math.fsum(a.setup_cost[arriving, np.arange(a.shape[2])][changes])
     return Solution(states, model.values()[model.q], model.highs.getObjectiveValue() + setups)
@@ -145,7 +145,7 @@ class Formulation(Quantities):
         return states
 
 
-def relaxed_bound(a: Arrays, clock: Clock, seconds: float = math.inf) -> float:
+def relaxed_bound(a: Arrays, deadline: Deadline, seconds: float = math.inf) -> float:
     """A lower bound from the linear relaxation; infinite if that shows that no plan exists."""
     model = Formulation(a)
     model.add_covers()
@@ -156,9 +156,9 @@ def relaxed_bound(a: Arrays, clock: Clock, seconds: float = math.inf) -> float:
         )
         model.set(solver="pdlp", presolve="off", pdlp_iteration_limit=iterations)
         model.set(solver="hipdlp")
-        if model.run(clock, seconds) is None:
+        if model.run(deadline, seconds) is None:
             return -math.inf
-    elif (status := model.run(clock, seconds)) != Status.kOptimal:
+    elif (status := model.run(deadline, seconds)) != Status.kOptimal:
         return math.inf if status == Status.kInfeasible else -math.inf
     upper, most_made = np.array(model.highs.getLp().col_upper_), np.zeros(a.due.shape)
     np.add.at(most_made, (a.choices[0], a.choices[2] + 1), a.largest)
@@ -166,7 +166,9 @@ def relaxed_bound(a: Arrays, clock: Clock, seconds: float = math.inf) -> float:
     return model.weak_duality_bound(upper)
 
 
-def proves_infeasible(a: Arrays, clock: Clock, seconds: float = math.inf, nodes: int = 0) -> bool:
+def proves_infeasible(
+    a: Arrays, deadline: Deadline, seconds: float = math.inf, nodes: int = 0
+) -> bool:
     """Whether the relaxation, or else so many nodes of branching, shows that no plan exists."""
     model = Formulation(replace(a, setup_cost=0 * a.setup_cost, holding_cost=0 * a.holding_cost))
     if nodes:
@@ -174,4 +176,4 @@ def proves_infeasible(a: Arrays, clock: Clock, seconds: float = math.inf, nodes:
         model.set(mip_max_nodes=nodes)
     else:
         model.set(simplex_iteration_limit=int(_SIMPLEX_WORK / model.highs.getNumCol()))
-    return model.run(clock, seconds) == Status.kInfeasible
+    return model.run(deadline, seconds) == Status.kInfeasible

@@ -1,51 +1,11 @@
-"""Lays a plant out for the compiled kernels."""
+"""Lays out the linear programme of quantities for the simplex kernel."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lotlearn.plsp._kernels import Basis, Plant, Schedule, Tableau
-from lotlearn.plsp.arrays import Arrays, Floats, Ints
-
-
-def plant_of(a: Arrays) -> Plant:
-    return Plant(
-        a.demand[:, ::-1].cumsum(axis=1)[:, ::-1].T.copy(),
-        a.due[:, -1].copy(),
-        a.unit_cost.T.copy(),
-        a.setup_cost.T.copy(),
-        np.zeros(len(a.names)),
-        a.unit_time,
-        a.setup_time,
-        a.lead_time,
-        int(a.lead_time.max()),
-        a.factor,
-        *_lists(a.factor > 0),
-        a.can_make,
-        *_lists(a.can_make.T),
-        *_lists(a.can_make),
-        a.capacity.T.copy(),
-        a.share.T.copy(),
-        a.lot_cap.T.copy(),
-    )
-
-
-def _lists(chosen: NDArray[np.bool_]) -> tuple[Ints, Ints]:
-    """For each row, the columns that are chosen and how many they are."""
-    return np.argsort(~chosen, axis=1, kind="stable").copy(), chosen.sum(axis=1)
-
-
-def idle_schedule(a: Arrays) -> Schedule:
-    items, machines, periods = a.shape
-    return Schedule(
-        states=a.idle_states(),
-        slots=np.zeros((periods, 2 * machines), np.int64),
-        slot_count=np.zeros(periods, np.int64),
-        made=np.zeros((periods + 1, items)),
-        quantity=np.zeros((periods, 2 * machines)),
-        cost=np.zeros(periods),
-    )
+from lotlearn.plsp.methods.arrays import Arrays, Floats
+from lotlearn.plsp.methods.compiled.data import Basis, Tableau
 
 
 def tableau_cells(a: Arrays) -> int:

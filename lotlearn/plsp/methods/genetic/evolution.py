@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lotlearn.plsp import _five_rules as five_rules
-from lotlearn.plsp.arrays import Arrays, Floats, Ints, Solution
-from lotlearn.plsp.clock import Clock
-from lotlearn.plsp.outcome import Outcome
+from lotlearn.plsp.methods.arrays import Arrays, Floats, Ints, Solution
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.genetic import rules
+from lotlearn.plsp.methods.incumbent import Incumbent
 
 Genes = NDArray[np.bool_]  # [chromosome, machine, period]
 
@@ -31,23 +31,23 @@ class Population:
 
 
 class Decoder:
-    """Turns chromosomes into plans, and keeps the best in `outcome`."""
+    """Turns chromosomes into plans, and keeps the best in `incumbent`."""
 
-    def __init__(self, outcome: Outcome, seed: int, clock: Clock) -> None:
-        a = outcome.arrays
+    def __init__(self, incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
+        a = incumbent.arrays
         items, machines, periods = a.shape
-        self.outcome, self.clock = outcome, clock
+        self.incumbent, self.deadline = incumbent, deadline
         # Only uniform draws are used, as theirs is the stream that numpy is least likely to change.
         self.random = np.random.Generator(np.random.PCG64(seed))
         self.idle_cost = a.idle_cost
         gross = a.problem.gross_demand()[a.names].to_numpy().T / a.unit[:, None]
-        self.plant = five_rules.Plant(
+        self.plant = rules.Plant(
             _from_each_period_on(a.demand), _from_each_period_on(gross), a.due[:, -1].copy(),
             a.factor, a.can_make, a.initial_item, a.capacity, a.rate, a.lot_cap,
             a.unit_time, a.setup_time, a.lead_time, a.holding_cost, a.setup_cost, a.unit_cost,
             *depths_and_paths(a),
         )  # fmt: skip
-        self.draft = five_rules.Draft(
+        self.draft = rules.Draft(
             states=a.idle_states(),
             rules=np.zeros((machines, periods), np.int64),
             quantity=np.zeros((items, machines, periods)),
@@ -57,8 +57,8 @@ class Decoder:
             score=np.zeros(items),
         )
         nothing = np.zeros((0, machines, periods))
-        with clock.paused():
-            five_rules.decode(self.plant, self.draft, nothing > 0, nothing, *np.zeros((2, 0)))
+        with deadline.paused():
+            rules.decode(self.plant, self.draft, nothing > 0, nothing, *np.zeros((2, 0)))
 
     def __call__(self, genes: Genes) -> Population:
         chances, (costs, lacking) = (
@@ -67,25 +67,27 @@ class Decoder:
         )
         step = max(1, _GENES_A_CALL // self.draft.quantity.size)
         for first in range(0, len(genes), step):
-            if not self.clock.is_up():
+            if not self.deadline.is_up():
                 some = slice(first, first + step)
-                five_rules.decode(
+                rules.decode(
                     self.plant, self.draft, genes[some], chances[some], costs[some], lacking[some]
                 )
         costs += self.idle_cost
         feasible = np.where(lacking == 0, costs, np.inf)
-        if len(genes) and feasible.min() * (1 + 1e-12) < self.outcome.cost:
+        if len(genes) and feasible.min() * (1 + 1e-12) < self.incumbent.cost:
             best = [feasible.argmin()]
-            five_rules.decode(self.plant, self.draft, genes[best], chances[best], *np.zeros((2, 1)))
+            rules.decode(self.plant, self.draft, genes[best], chances[best], *np.zeros((2, 1)))
             self._keep(genes[best[0]], float(feasible.min()))
         return Population(genes, costs, lacking)
 
     def _keep(self, genes: Genes, cost: float) -> None:
-        outcome, draft = self.outcome, self.draft
-        names = list(outcome.arrays.problem.machines)
-        outcome.offer(Solution(draft.states.copy(), draft.quantity[outcome.arrays.choices], cost))
-        outcome.chromosome = dict(zip(names, map(tuple, genes.astype(int).tolist()), strict=True))
-        outcome.rules = {
+        incumbent, draft = self.incumbent, self.draft
+        names = list(incumbent.arrays.problem.machines)
+        incumbent.offer(
+            Solution(draft.states.copy(), draft.quantity[incumbent.arrays.choices], cost)
+        )
+        incumbent.chromosome = dict(zip(names, map(tuple, genes.astype(int).tolist()), strict=True))
+        incumbent.rules = {
             (names[m], t + 1): int(draft.rules[m, t]) for m, t in np.argwhere(draft.rules).tolist()
         }
 
@@ -105,25 +107,25 @@ def depths_and_paths(a: Arrays) -> tuple[Ints, Ints]:
     return depth, depth + height - 1
 
 
-def construct(outcome: Outcome, seed: int, clock: Clock) -> None:
+def construct(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
     """A plan for another method to start from, with a setup allowed in every period."""
-    first = Outcome(outcome.arrays)
-    Decoder(first, seed, clock)(np.ones((3, *outcome.arrays.capacity.shape), bool))
-    outcome.offer(first.best)
+    first = Incumbent(incumbent.arrays)
+    Decoder(first, seed, deadline)(np.ones((3, *incumbent.arrays.capacity.shape), bool))
+    incumbent.offer(first.best)
 
 
-def evolve(outcome: Outcome, seed: int, clock: Clock) -> None:
-    decode = Decoder(outcome, seed, clock)
-    random, shape = decode.random, outcome.arrays.capacity.shape
+def evolve(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
+    decode = Decoder(incumbent, seed, deadline)
+    random, shape = decode.random, incumbent.arrays.capacity.shape
     population, stalled = first_population(decode, shape), 0
     record = (math.inf, math.inf)
-    while not clock.is_up():
-        standing = (outcome.cost, 0.0 if outcome.best else float(population.lacking.min()))
+    while not deadline.is_up():
+        standing = (incumbent.cost, 0.0 if incumbent.best else float(population.lacking.min()))
         stalled, record = (0, standing) if standing < record else (stalled + 1, record)
-        outcome.history.append(outcome.cost)
-        clock.news = f"generation {len(outcome.history)}: {outcome.describe()}"
+        incumbent.history.append(incumbent.cost)
+        deadline.news = f"generation {len(incumbent.history)}: {incumbent.describe()}"
         if stalled == PATIENCE + GENERATIONS:
-            outcome.finished = True
+            incumbent.finished = True
             return
         crossover, mutation = probabilities(stalled)
         genes = selected(population, random)
@@ -141,7 +143,7 @@ def first_population(decode: Decoder, shape: tuple[int, ...]) -> Population:
         ]
         nearest = np.argsort(parts[2], kind="stable")[:POPULATION]
         kept = Population(*(part[nearest] for part in parts))
-        if not kept.lacking.any() or decode.clock.is_up():
+        if not kept.lacking.any() or decode.deadline.is_up():
             break
     return kept
 

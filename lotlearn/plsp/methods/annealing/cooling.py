@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotlearn.plsp import layout
-from lotlearn.plsp.arrays import Arrays, Solution
-from lotlearn.plsp.clock import Clock
-from lotlearn.plsp.formulation import best_quantities, proves_infeasible, relaxed_bound
-from lotlearn.plsp.outcome import Outcome
-from lotlearn.plsp.walk import Walk
+from lotlearn.plsp.methods.annealing.walk import Walk
+from lotlearn.plsp.methods.arrays import Arrays, Solution
+from lotlearn.plsp.methods.compiled.tableau import tableau_cells
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.incumbent import Incumbent
+from lotlearn.plsp.methods.milp.formulation import best_quantities, proves_infeasible, relaxed_bound
 
 # Cells of the simplex tableau, up to which exact pricing is cheap, affordable and possible.
 _CHEAP_CELLS, _AFFORDABLE_CELLS, _POSSIBLE_CELLS = 25_000, 1_000_000, 4_000_000
@@ -38,36 +38,36 @@ _EXACT = Cooling(0.8, 0.13, exact=True)
 _FINISH = Cooling(0.06, 0.02, exact=True, margin=0.3)
 
 
-def search(outcome: Outcome, seed: int, effort: float, clock: Clock) -> None:
-    searching = Search(outcome, seed, clock)
+def search(incumbent: Incumbent, seed: int, effort: float, deadline: Deadline) -> None:
+    searching = Search(incumbent, seed, deadline)
     searching.first_plan()
     searching.find_bound()
     needs_polish = searching.cells > _POSSIBLE_CELLS
-    if clock.limit < math.inf:
-        searching.improve_until((0.9 if needs_polish else 0.99) * clock.limit)
+    if deadline.limit < math.inf:
+        searching.improve_until((0.9 if needs_polish else 0.99) * deadline.limit)
     else:
         searching.improve(effort)
-    if needs_polish and outcome.best is not None:
-        outcome.offer(best_quantities(outcome.arrays, outcome.best.states, clock))
-        outcome.history.append(outcome.cost)
-    outcome.finished = clock.limit == math.inf and not clock.is_up()
+    if needs_polish and incumbent.best is not None:
+        incumbent.offer(best_quantities(incumbent.arrays, incumbent.best.states, deadline))
+        incumbent.history.append(incumbent.cost)
+    incumbent.finished = deadline.limit == math.inf and not deadline.is_up()
 
 
 class Search:
-    """Improves `outcome`, which holds the best plan whenever the search is stopped."""
+    """Improves `incumbent`, which holds the best plan whenever the search is stopped."""
 
-    def __init__(self, outcome: Outcome, seed: int, clock: Clock) -> None:
-        self.outcome, self.seed, self.clock = outcome, seed, clock
-        self.arrays = a = outcome.arrays
-        self.slots, self.cells = a.capacity.size, layout.tableau_cells(a)
+    def __init__(self, incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
+        self.incumbent, self.seed, self.deadline = incumbent, seed, deadline
+        self.arrays = a = incumbent.arrays
+        self.slots, self.cells = a.capacity.size, tableau_cells(a)
         self.exact = self.cells <= _CHEAP_CELLS
         self.scale = _first_scale(a)
         self.walk = Walk(a, seed)
-        with clock.paused():
+        with deadline.paused():
             self.walk.compile()
 
     def is_over(self) -> bool:
-        return self.clock.is_up() or self.outcome.proven or self.outcome.bound == math.inf
+        return self.deadline.is_up() or self.incumbent.proven or self.incumbent.bound == math.inf
 
     def first_plan(self) -> None:
         """Quick rough rounds, or where those are slow or fail, the paper's backward construction.
@@ -77,28 +77,34 @@ class Search:
         walk, undecided = self.walk, _CHEAP_CELLS < self.cells <= _AFFORDABLE_CELLS
         for _ in range(_PROBES if undecided else int(self.slots <= _VAST)):
             walk.best = math.inf
-            self._cool(_ROUGH, 100 * self.slots, 0.5 / _PROBES * self.clock.limit)
+            self._cool(_ROUGH, 100 * self.slots, 0.5 / _PROBES * self.deadline.limit)
             self._keep()
-            if undecided and not self.exact and not self.clock.is_up():
+            if undecided and not self.exact and not self.deadline.is_up():
                 rough = walk.best
                 walk.go_to(walk.best_states)
                 walk.advance(0, 0, 1e4 * self.scale, exact=True)
                 self.exact = walk.best <= rough * (1 - _ROUGH_ENOUGH)
                 self._keep()
-        if self.outcome.best is None and self.cells > _CHEAP_CELLS:
-            with self.clock.paused():
-                from lotlearn.plsp.genetic import construct
-            construct(self.outcome, self.seed, self.clock)
-            if self.outcome.best is not None:
-                self._rescale(self.outcome.best)
+        if self.incumbent.best is None and self.cells > _CHEAP_CELLS:
+            with self.deadline.paused():
+                from lotlearn.plsp.methods.genetic.evolution import construct
+            construct(self.incumbent, self.seed, self.deadline)
+            if self.incumbent.best is not None:
+                self._rescale(self.incumbent.best)
 
     def find_bound(self) -> None:
-        outcome, clock, seconds = self.outcome, self.clock, _SHARE_FOR_THE_BOUND * self.clock.limit
-        clock.news = f"bounding: {outcome.describe()}"
+        incumbent, deadline, seconds = (
+            self.incumbent,
+            self.deadline,
+            _SHARE_FOR_THE_BOUND * self.deadline.limit,
+        )
+        deadline.news = f"bounding: {incumbent.describe()}"
         if not self.is_over():
-            outcome.raise_bound(relaxed_bound(self.arrays, clock, seconds))
-        if outcome.best is None and not self.is_over():
-            outcome.raise_bound(math.inf if proves_infeasible(self.arrays, clock, seconds) else 0)
+            incumbent.raise_bound(relaxed_bound(self.arrays, deadline, seconds))
+        if incumbent.best is None and not self.is_over():
+            incumbent.raise_bound(
+                math.inf if proves_infeasible(self.arrays, deadline, seconds) else 0
+            )
 
     def improve(self, effort: float, seconds: float = math.inf) -> None:
         """Counted work: unless `seconds` cut it short, a seed and an effort fix the plan."""
@@ -112,8 +118,8 @@ class Search:
                 return
             self._round(moves / rounds, seconds / rounds)
 
-    def improve_until(self, deadline: float) -> None:
-        while not self.is_over() and (left := deadline - self.clock.elapsed) > 0:
+    def improve_until(self, seconds: float) -> None:
+        while not self.is_over() and (left := seconds - self.deadline.elapsed) > 0:
             self._round(self._longest_round(), left)
 
     def _longest_round(self) -> float:
@@ -131,25 +137,25 @@ class Search:
             if walk.best < math.inf:
                 walk.go_to(walk.best_states)
             self._cool(_FINISH, moves / 20, 0.1 * seconds)
-        elif self.slots > _VAST and self.outcome.best is not None:
+        elif self.slots > _VAST and self.incumbent.best is not None:
             # There are too few moves to build a plan from nothing.
-            walk.go_to(self.outcome.best.states)
+            walk.go_to(self.incumbent.best.states)
             self._cool(_MILD, moves, seconds)
         else:
             self._cool(_ROUGH, moves, seconds)
         self._keep()
-        self.outcome.history.append(self.outcome.cost)
+        self.incumbent.history.append(self.incumbent.cost)
 
     def _cool(self, cooling: Cooling, moves: float, seconds: float = math.inf) -> None:
         """Cool over so many moves, or faster if that would take longer than `seconds`."""
-        clock, began, done, progress = self.clock, self.clock.elapsed, 0, 0.0
+        deadline, began, done, progress = self.deadline, self.deadline.elapsed, 0, 0.0
         penalty = cooling.hot * self.scale
         items, machines, periods = self.arrays.shape
         most = min(20_000, _WORK_A_CALL / ((items + 2 * machines) * periods))
         if cooling is _EXACT:
             most = min(most, 25 * _WORK_A_CALL / self.cells)
         step = math.ceil(min(most, moves / _STEPS_A_ROUND))
-        while progress < 1 and not clock.is_up():
+        while progress < 1 and not deadline.is_up():
             temperature = self.scale * cooling.hot * (cooling.cold / cooling.hot) ** progress
             feasible = self.walk.advance(
                 step, temperature, penalty, cooling.exact, cooling.margin * self.scale
@@ -158,12 +164,12 @@ class Search:
             penalty *= 1.5 if feasible < 0.5 else 0.8
             penalty = min(max(penalty, 1e-4 * self.scale), 1e4 * self.scale)
             done += step
-            progress = max(done / moves, (clock.elapsed - began) / seconds)
-            clock.news = f"search: {self.outcome.describe(self.walk.best)}"
+            progress = max(done / moves, (deadline.elapsed - began) / seconds)
+            deadline.news = f"search: {self.incumbent.describe(self.walk.best)}"
 
     def _keep(self) -> None:
-        if self.walk.best < self.outcome.cost * (1 - 1e-9) and (solution := self.walk.solution()):
-            self.outcome.offer(solution)
+        if self.walk.best < self.incumbent.cost * (1 - 1e-9) and (solution := self.walk.solution()):
+            self.incumbent.offer(solution)
             self._rescale(solution)
 
     def _rescale(self, solution: Solution) -> None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lotlearn.plsp.arrays import Arrays, Solution
+from lotlearn.plsp.methods.arrays import Arrays, Solution
 
 _PROOF_TOLERANCE = 1e-6
 
 
 @dataclass
-class Outcome:
+class Incumbent:
     """Costs here are rescaled, like those of `arrays`."""
 
     arrays: Arrays

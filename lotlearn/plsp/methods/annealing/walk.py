@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lotlearn.plsp import _kernels as kernels
-from lotlearn.plsp import layout
-from lotlearn.plsp.arrays import Arrays, Ints, Solution
+from lotlearn.plsp.methods.arrays import Arrays, Ints, Solution
+from lotlearn.plsp.methods.compiled.anneal import anneal
+from lotlearn.plsp.methods.compiled.data import Basis, Tableau, idle_schedule, plant_of
+from lotlearn.plsp.methods.compiled.simplex import optimize
+from lotlearn.plsp.methods.compiled.tableau import Programme, no_programme
 
 _PENDING_PIVOTS = 60
 
@@ -17,8 +19,8 @@ class Walk:
     """`best` is the cost of `best_states`, the cheapest feasible plan seen so far."""
 
     def __init__(self, arrays: Arrays, seed: int) -> None:
-        self.arrays, self.plant = arrays, layout.plant_of(arrays)
-        self.now, self.trial = layout.idle_schedule(arrays), layout.idle_schedule(arrays)
+        self.arrays, self.plant = arrays, plant_of(arrays)
+        self.now, self.trial = idle_schedule(arrays), idle_schedule(arrays)
         self.best_states, self.best, self.best_is_exact = arrays.idle_states(), math.inf, False
         self._generator = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         self._scratch = np.zeros((2, arrays.shape[1]))
@@ -26,7 +28,7 @@ class Walk:
 
     def compile(self) -> None:
         """Compile the kernels, or load them from numba's cache."""
-        kernels.optimize(*layout.no_programme())
+        optimize(*no_programme())
         self.advance(0, 0, 0, exact=False)
 
     def go_to(self, states: Ints) -> None:
@@ -42,8 +44,8 @@ class Walk:
         """
         plant = self.plant
         plant.shortage_cost[:] = plant.unit_cost.max(axis=0) + penalty * plant.unit_time
-        tableau, basis = self._optimal_basis() if exact else layout.no_programme()
-        best, feasible = kernels.anneal(
+        tableau, basis = self._optimal_basis() if exact else no_programme()
+        best, feasible = anneal(
             plant, self.now, self.trial, self._scratch,
             tableau, basis, deepcopy(basis),
             self.best_states, self.best, self._generator,
@@ -71,10 +73,10 @@ class Walk:
         return Solution(states, quantities, self.best)
 
     @cached_property
-    def _programme(self) -> layout.Programme:
-        return layout.Programme(self.arrays)
+    def _programme(self) -> Programme:
+        return Programme(self.arrays)
 
-    def _optimal_basis(self, may_fall_short: bool = True) -> tuple[kernels.Tableau, kernels.Basis]:
+    def _optimal_basis(self, may_fall_short: bool = True) -> tuple[Tableau, Basis]:
         """Solve the current states afresh, which sheds the rounding errors of earlier pivots."""
         a, plant, states = self.arrays, self.plant, self.now.states
         item, _, period = a.choices
@@ -87,4 +89,4 @@ class Walk:
         )
         tableau = self._programme.tableau(_PENDING_PIVOTS)
         basis.lower[tableau.first_spare_time + m * a.shape[2] + t] = a.setup_time[arriving]
-        return (tableau, basis) if kernels.optimize(tableau, basis) else layout.no_programme()
+        return (tableau, basis) if optimize(tableau, basis) else no_programme()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lotlearn.plsp._compiling import kernel, part
-from lotlearn.plsp.arrays import Floats, Ints
+from lotlearn._jit import compiled, inlined
+from lotlearn.plsp.methods.arrays import Floats, Ints
 
 TINY = 1e-9
 
@@ -43,7 +43,7 @@ class Draft(NamedTuple):
     score: Floats  # [j]
 
 
-@part
+@inlined
 def _produce(plant: Plant, draft: Draft, t: int, chosen: int) -> None:
     """Top up period t, parents first. The first `chosen` machines have their starting state."""
     made, periods = draft.made, draft.free.shape[1]
@@ -66,7 +66,7 @@ def _produce(plant: Plant, draft: Draft, t: int, chosen: int) -> None:
                     made[j, t] += quantity
 
 
-@part
+@inlined
 def _keep_best(score: Floats) -> int:
     """Strike out, as -1, all but the highest scores. Returns how many are left."""
     highest, left = 0.0, 0
@@ -79,7 +79,7 @@ def _keep_best(score: Floats) -> int:
     return left
 
 
-@part
+@inlined
 def _choose(plant: Plant, draft: Draft, m: int, t: int, chance: float) -> tuple[int, int]:
     """The item for machine m at the end of period t, and the rule that settled it (Eqs. 24-29)."""
     score, periods = draft.score, draft.free.shape[1]
@@ -113,7 +113,7 @@ def _choose(plant: Plant, draft: Draft, m: int, t: int, chance: float) -> tuple[
     return following, 0
 
 
-@part
+@inlined
 def _construct(plant: Plant, draft: Draft, genes: NDArray[np.bool_], chances: Floats) -> None:
     machines, periods = genes.shape
     draft.quantity[:] = 0.0
@@ -154,7 +154,7 @@ def _construct(plant: Plant, draft: Draft, genes: NDArray[np.bool_], chances: Fl
     _produce(plant, draft, 0, machines)
 
 
-@kernel
+@compiled(nogil=True, _nrt=False)
 def decode(
     plant: Plant,
     draft: Draft,

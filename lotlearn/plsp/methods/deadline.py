@@ -12,7 +12,7 @@ _QUIET_SECONDS = 3.0
 _SECONDS_A_LINE = 0.5
 
 
-class Clock:
+class Deadline:
     """Tells a method when to stop, and the user how it is doing."""
 
     def __init__(self, time_limit: float | None = None, progress: bool = False) -> None:

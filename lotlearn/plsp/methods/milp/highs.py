@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array
 
-from lotlearn.plsp.arrays import Floats, Ints
-from lotlearn.plsp.clock import Clock
+from lotlearn.plsp.methods.arrays import Floats, Ints
+from lotlearn.plsp.methods.deadline import Deadline
 
 Status = highspy.HighsModelStatus
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and coefficients, broadcast together
@@ -67,13 +67,13 @@ class Model:
         cheapest = np.where(reduced > 0, lp.col_lower_, upper)
         return math.fsum([lp.offset_, *(prices * limits), *(reduced * cheapest)])
 
-    def run(self, clock: Clock, seconds: float = np.inf) -> Status | None:
+    def run(self, deadline: Deadline, seconds: float = np.inf) -> Status | None:
         """None if there was no time, or HiGHS is still winding down and must be left alone."""
-        seconds = min(seconds, clock.left)
+        seconds = min(seconds, deadline.left)
         if seconds <= 0:
             return None
         self.set(time_limit=self.highs.getRunTime() + seconds)
-        deadline, finished = clock.elapsed + seconds, Event()
+        until, finished = deadline.elapsed + seconds, Event()
 
         def work() -> None:
             try:
@@ -82,10 +82,10 @@ class Model:
             finally:
                 finished.set()
 
-        # HiGHS looks at its clock only now and then, and Python sees no Ctrl-C while it works.
+        # HiGHS looks at the time only now and then, and Python sees no Ctrl-C while it works.
         Thread(target=work).start()
         try:
-            while not finished.wait(0.02) and not clock.is_up() and clock.elapsed < deadline:
+            while not finished.wait(0.02) and not deadline.is_up() and deadline.elapsed < until:
                 pass
         finally:
             if not finished.is_set():

@@ -18,10 +18,12 @@ from functools import partial
 
 import numpy as np
 
-from lotlearn.plsp import _kernels as kernels
-from lotlearn.plsp import layout
-from lotlearn.plsp.arrays import NO_ITEM, Arrays, Floats, Ints
-from lotlearn.plsp.clock import Clock
+from lotlearn.plsp.methods.arrays import NO_ITEM, Arrays, Floats, Ints
+from lotlearn.plsp.methods.compiled.data import Basis, Prefixes, Tableau, plant_of
+from lotlearn.plsp.methods.compiled.prefixes import cheapest_prefix
+from lotlearn.plsp.methods.compiled.simplex import optimize
+from lotlearn.plsp.methods.compiled.tableau import Programme, tableau_cells
+from lotlearn.plsp.methods.deadline import Deadline
 
 _MAX_TRANSITIONS = 3_000_000
 _MAX_TABLEAU_CELLS = 200_000
@@ -38,17 +40,17 @@ def applies(a: Arrays) -> bool:
         not a.initial_stock.any()
         and not a.lead_time[a.factor.any(axis=1)].any()
         and states**2 * a.shape[2] <= _MAX_TRANSITIONS
-        and layout.tableau_cells(a) <= _MAX_TABLEAU_CELLS
+        and tableau_cells(a) <= _MAX_TABLEAU_CELLS
     )
 
 
-def cheapest_states(a: Arrays, to_beat: float, clock: Clock) -> tuple[float, Ints | None]:
+def cheapest_states(a: Arrays, to_beat: float, deadline: Deadline) -> tuple[float, Ints | None]:
     """A lower bound, and the optimal states if they cost less than `to_beat`.
 
     The bound is the optimum, unless the work grew past its limits or the time was up.
     """
     to_beat *= 1 - 1e-9
-    periods, tree = a.shape[2], _Tree(a, clock)
+    periods, tree = a.shape[2], _Tree(a, deadline)
     joint, cost, path, via = tree.prefixes
 
     # Each period alone: its setups, and a period's holding of what it cannot make for itself.
@@ -80,29 +82,29 @@ def cheapest_states(a: Arrays, to_beat: float, clock: Clock) -> tuple[float, Int
 class _Tree:
     """The kernel's working memory, and the count of its work."""
 
-    def __init__(self, a: Arrays, clock: Clock) -> None:
+    def __init__(self, a: Arrays, deadline: Deadline) -> None:
         times, joint = a.shape[2] + 1, np.array(list(itertools.product(*_options(a))), np.int64)
-        self.prefixes = kernels.Prefixes(
+        self.prefixes = Prefixes(
             joint_states=joint,
             cost=np.zeros((times, len(joint))),
             path=np.zeros((times, len(joint), times), np.int64),
             cost_via=np.zeros((times, len(joint), len(joint))),
         )
         self.order = np.zeros_like(self.prefixes.cost_via, np.int64)
-        self.solved, self.clock = 0, clock
+        self.solved, self.deadline = 0, deadline
         tableau, self._root = _free_periods(a)
-        self._stack = kernels.Basis._make(np.tile(part, (times, 1)) for part in self._root)
+        self._stack = Basis._make(np.tile(part, (times, 1)) for part in self._root)
         trail = np.zeros((3, times), np.int64)
         self._kernel = partial(
-            kernels.cheapest_prefix,
-            layout.plant_of(a),
+            cheapest_prefix,
+            plant_of(a),
             tableau,
             self._stack,
             self.prefixes,
             self.order,
             trail,
         )
-        with clock.paused():
+        with deadline.paused():
             self._kernel(0, 0, 0, False)
 
     def sort(self, horizon: int) -> None:
@@ -114,10 +116,10 @@ class _Tree:
         for levels, part in zip(self._stack, self._root, strict=True):
             levels[horizon] = part
         for goal in range(len(self.prefixes.joint_states)):
-            budget = int(min(_PROGRAMMES_A_PREFIX, self.clock.left * _PROGRAMMES_A_SECOND))
+            budget = int(min(_PROGRAMMES_A_PREFIX, self.deadline.left * _PROGRAMMES_A_SECOND))
             count = self._kernel(horizon, goal, budget, descend)
             self.solved += count
-            if count < 0 or self.solved > _PROGRAMMES_IN_ALL or self.clock.is_up():
+            if count < 0 or self.solved > _PROGRAMMES_IN_ALL or self.deadline.is_up():
                 return False
         return True
 
@@ -137,14 +139,14 @@ def _changeover_costs(a: Arrays, joint: Ints, t: int) -> Floats:
     return np.where(joint[:, None] != joint, arriving[:, None], 0).sum(axis=2)
 
 
-def _free_periods(a: Arrays) -> tuple[kernels.Tableau, kernels.Basis]:
+def _free_periods(a: Arrays) -> tuple[Tableau, Basis]:
     """The optimum, which costs nothing, with no limit on machine time or lots."""
-    programme, (item, _, period), none = layout.Programme(a), a.choices, np.zeros(len(a.names))
+    programme, (item, _, period), none = Programme(a), a.choices, np.zeros(len(a.names))
     costs, upper = np.r_[a.unit_cost[item, period], none], np.r_[a.most[item, period], none]
     basis = programme.slack_basis(costs, upper, a.idle_cost)
     basis.lower[programme.first_spare_time :][: a.capacity.size] = -np.inf
     basis.lower[programme.cap_variable[programme.cap_variable >= 0]] = -np.inf
     tableau = programme.tableau(_PIVOTS_A_PERIOD * a.shape[2])
-    if not kernels.optimize(tableau, basis):
+    if not optimize(tableau, basis):
         raise ArithmeticError("the simplex method failed on a plant without limits")
     return tableau, basis

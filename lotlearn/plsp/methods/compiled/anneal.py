@@ -1,0 +1,139 @@
+"""The annealing walk, whose plans may fall short of demand at a price."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotlearn._jit import compiled, inlined
+from lotlearn.plsp.methods.arrays import Floats, Ints
+from lotlearn.plsp.methods.compiled.backward_pass import (
+    backward_pass,
+    copy_schedule,
+    fill_period,
+    list_slots,
+    shortage_cost,
+)
+from lotlearn.plsp.methods.compiled.data import TINY, Basis, Plant, Schedule, Tableau
+from lotlearn.plsp.methods.compiled.moves import below, can_change_over, random_move, uniform
+from lotlearn.plsp.methods.compiled.simplex import (
+    copy_basis,
+    dual_simplex,
+    set_bounds,
+    settle,
+    value_of,
+)
+
+
+@inlined
+def _restate(
+    plant: Plant, tableau: Tableau, basis: Basis, old: Ints, new: Ints, first: int, last: int
+) -> None:
+    """Turn the linear programme of the states `old` into that of `new`."""
+    periods = old.shape[1] - 1
+    for m in range(old.shape[0]):
+        for t in range(first, last + 1):
+            if old[m, t] == new[m, t] and old[m, t + 1] == new[m, t + 1]:
+                continue
+            for j in (old[m, t], old[m, t + 1], new[m, t], new[m, t + 1]):
+                if j >= 0:
+                    variable = tableau.first_variable[j, m] + t
+                    allowed = j == new[m, t] or j == new[m, t + 1]
+                    upper = tableau.largest[variable] if allowed else 0.0
+                    if upper != basis.upper[variable]:
+                        set_bounds(tableau, basis, variable, 0.0, upper)
+            setup_time = 0.0
+            if old[m, t] != old[m, t + 1]:
+                basis.cost[0] -= plant.setup_cost[t, old[m, t + 1]]
+            if new[m, t] != new[m, t + 1]:
+                basis.cost[0] += plant.setup_cost[t, new[m, t + 1]]
+                setup_time = plant.setup_time[new[m, t + 1]]
+            set_bounds(
+                tableau, basis, tableau.first_spare_time + m * periods + t, setup_time, math.inf
+            )
+
+
+@inlined
+def _is_short(plant: Plant, schedule: Schedule, tableau: Tableau, basis: Basis) -> bool:
+    worst, exact = 0.0, tableau.matrix.shape[0] > 0
+    for j in range(plant.net.shape[0]):
+        rough = plant.net[j] - schedule.made[0, j]
+        worst = max(worst, value_of(basis, tableau.first_shortage + j) if exact else rough)
+    return worst > TINY
+
+
+@compiled(nogil=True, _nrt=False)
+def anneal(
+    plant: Plant,
+    now: Schedule,
+    trial: Schedule,
+    scratch: Floats,
+    tableau: Tableau,
+    basis: Basis,
+    trial_basis: Basis,
+    best_states: Ints,
+    best: float,
+    generator: NDArray[np.uint64],
+    idle_cost: float,
+    moves: int,
+    temperature: float,
+    margin: float,
+) -> tuple[float, float]:
+    """Walk from `now`, and keep in `best_states` any feasible plan cheaper than `best`.
+
+    With a tableau, a move is priced exactly unless its rough price misses by over `margin`.
+    `basis` must come optimal for `now.states`. Returns the best cost, and the share
+    of the walk that was feasible.
+    """
+    machines, periods = now.states.shape[0], now.states.shape[1] - 1
+    exact = tableau.matrix.shape[0] > 0
+    cost = idle_cost
+    for t in range(periods - 1, -1, -1):
+        list_slots(trial, t)
+        trial.cost[t] = fill_period(plant, trial, t, scratch)
+        cost += trial.cost[t]
+    copy_schedule(trial, now, 0, 0, periods - 1)
+    cost = basis.cost[0] if exact else cost + shortage_cost(plant, now)
+    short = _is_short(plant, now, tableau, basis)
+    feasible_moves = 0
+    for move in range(moves + 1):
+        if not short:
+            feasible_moves += 1
+            if cost < best - TINY * abs(cost):
+                best = cost
+                for m in range(machines):
+                    for t in range(periods + 1):
+                        best_states[m, t] = now.states[m, t]
+        m, t = below(generator, machines), 1 + below(generator, periods)
+        if move == moves or plant.item_count[m] == 0:
+            continue
+        low, high = random_move(plant, trial.states, generator, m, t)
+        first, last = periods, -1
+        for column in range(low, high + 1):
+            for m in range(machines):
+                if trial.states[m, column] != now.states[m, column]:
+                    first, last = min(first, column - 1), min(column, periods - 1)
+        if last < 0:
+            continue
+        threshold = -temperature * math.log(1 - uniform(generator))
+        change, earliest = 0.0, last + 1
+        accepted = can_change_over(plant, trial.states, first, last)
+        if accepted and not (exact and margin == math.inf):
+            change, earliest = backward_pass(plant, now, trial, first, last, scratch)
+            accepted = change <= threshold + (margin if exact else 0.0)
+        if accepted and exact:
+            copy_basis(basis, trial_basis)
+            _restate(plant, tableau, trial_basis, now.states, trial.states, first, last)
+            accepted = dual_simplex(tableau, trial_basis, cost + threshold) == 1
+            if accepted:
+                settle(tableau)
+                copy_basis(trial_basis, basis)
+                change = basis.cost[0] - cost
+            tableau.pending[0] = 0
+        if accepted:
+            copy_schedule(trial, now, earliest, first, last)
+            cost += change
+            short = _is_short(plant, now, tableau, basis)
+        else:
+            copy_schedule(now, trial, earliest, first, last)
+    return best, feasible_moves / (moves + 1)

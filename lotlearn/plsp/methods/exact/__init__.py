@@ -1,0 +1,1 @@
+"""The methods that prove a plan optimal."""
