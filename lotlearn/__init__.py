@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from lotlearn.reading import read_demand, read_plant, read_timings
     from lotlearn.running import notebook
     from lotlearn.running.results import read_results
-    from lotlearn.running.sweeps import plot_sweep, read_sweep, sweep
+    from lotlearn.sweeps import plot_sweep, read_sweep, sweep
 
 __version__ = "0.1.0"
 
@@ -60,13 +60,13 @@ _DEFINED_IN = {
     "NoPlanFoundError": "errors",
     "example_file": "_bundle",
     "fit_curve": "fitting",
-    "plot_sweep": "running.sweeps",
+    "plot_sweep": "sweeps",
     "read_demand": "reading",
     "read_plant": "reading",
     "read_results": "running.results",
-    "read_sweep": "running.sweeps",
+    "read_sweep": "sweeps",
     "read_timings": "reading",
-    "sweep": "running.sweeps",
+    "sweep": "sweeps",
     "write_table": "export",
 }
 
