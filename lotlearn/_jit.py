@@ -2,14 +2,18 @@
 
 import hashlib
 import inspect
+import os
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
 from numba import njit
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.cpu import CPUTargetOptions
 
 # Not counting references (`_nrt=False`) doubles the speed of a kernel that allocates nothing, and
@@ -30,11 +34,29 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         # numba watches only the kernel's own file, but it names the cache after the function.
         function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
         try:
-            return njit(cache=True, **chosen)(function)
+            kernel = njit(cache=True, **chosen)(function)
         except RuntimeError:  # numba's sign that it found no folder for the cache
             return njit(**chosen)(function)
+        if hasattr(kernel, "stats"):  # It is a plain function under NUMBA_DISABLE_JIT.
+            _compile_in_turn(kernel)
+        return kernel
 
     return decorate
+
+
+def _compile_in_turn(kernel: Any) -> None:
+    """A process that needs a kernel which another is compiling waits, then reads the cache."""
+    compile_or_load = kernel.compile
+    lock = Path(kernel.stats.cache_path, f"{kernel.__module__}.{kernel.__name__}.lock")
+
+    def in_turn(signature: Any) -> Any:
+        # numba's own lock comes first, or two threads could each hold what the other needs.
+        with global_compiler_lock, ExitStack() as held:
+            with suppress(OSError, NotImplementedError):  # Some file systems have no locks.
+                held.enter_context(FileLock(lock, is_singleton=True))
+            return compile_or_load(signature)
+
+    kernel.compile = in_turn
 
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:
@@ -59,13 +81,22 @@ def _digest(folder: Path) -> str:
 
 
 class _Notice(event.Listener):
-    """Tells a person at a terminal, once, why a first call is slow."""
+    """Tells a person at a terminal, once, why a first call is slow.
+
+    A notebook's kernel has no terminal. It tells `lotlearn replicate` or a sweep instead, by
+    leaving a file with the model's name in the folder that LOTLEARN_COMPILING names.
+    """
 
     given = False
 
     def on_start(self, started: event.Event) -> None:
-        is_ours = str(started.data["dispatcher"].py_func.__module__).startswith("lotlearn.")
-        if is_ours and not self.given and sys.stderr and sys.stderr.isatty():
+        module = str(started.data["dispatcher"].py_func.__module__)
+        if not module.startswith("lotlearn."):
+            return
+        if folder := os.environ.get("LOTLEARN_COMPILING"):
+            with suppress(OSError):
+                Path(folder, module.split(".")[1]).touch()
+        if not self.given and sys.stderr and sys.stderr.isatty():
             self.given = True
             print("lotlearn is compiling a solver, as it must on first use...", file=sys.stderr)
 

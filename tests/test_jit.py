@@ -40,3 +40,11 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     blocked.touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocked))
     assert answer_and_cache_hits(tmp_path, 2, **homes) == (14, 0)
+
+
+def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(2))
+    command = [sys.executable, "-B", "caller.py"]
+    both = [subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) for _ in range(2)]
+    assert sorted(process.communicate()[0].strip() for process in both) == [b"14 0", b"14 1"]
