@@ -1,7 +1,17 @@
-"""Users' files of demand, timings and plants. What is ambiguous is refused, never guessed."""
+"""Users' files of demand, timings, lots and plants. What is ambiguous is refused, never guessed.
+
+A table is read in steps, and each adds to the account of what was done:
+
+    bytes                     files
+    a grid of cells           delimited, workbooks (cells)
+    a table with headings     direction, layout (table); `loading` runs the steps up to here
+    the role of each column   roles (words)
+    the result                demand (periods, calendars), timings (breaks), lots
+"""
 
 from lotlearn.reading.demand import read_demand
+from lotlearn.reading.lots import read_lots
 from lotlearn.reading.plants import read_plant
 from lotlearn.reading.timings import read_timings
 
-__all__ = ["read_demand", "read_plant", "read_timings"]
+__all__ = ["read_demand", "read_lots", "read_plant", "read_timings"]

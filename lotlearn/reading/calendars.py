@@ -1,15 +1,14 @@
 """Period labels as places in time. A column of labels may have several readings."""
 
 import datetime
-import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import accumulate, groupby, pairwise
 
 from lotlearn.reading import cells, words
-from lotlearn.reading.cells import Cell
+from lotlearn.reading.cells import Cell, Row
 
 _TIME_OF_DAY = re.compile(
     r"[ t](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)?(?: ?z|[+-]\d\d:?\d\d)?$"
@@ -18,11 +17,11 @@ _SERIAL_DATES = range(20_000, 80_000)
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52, "day": 365, "count": 12}
 _CYCLES = {
-    "quarter": (4,),
-    "month": (12,),
-    "week": (52, 53),
-    "weekday": (5, 6, 7),
-    "count": (12, 13, 52),
+    "quarter": [4],
+    "month": [12],
+    "week": [52, 53],
+    "weekday": [5, 6, 7],
+    "count": [12, 13, 52],
 }
 
 
@@ -33,6 +32,73 @@ class Stamp:
     number: int = 0
     year: int | None = None
     moment: datetime.datetime | None = None
+    has_dates: bool = True  # not so if the year is fiscal, or only stands in for one
+
+
+@dataclass(frozen=True)
+class Length:
+    """The length of a period, in months or in days. Working days make a `week` shorter than 7."""
+
+    name: str
+    months: int = 0
+    days: int = 0
+    week: int = 7
+
+    def place(self, day: datetime.date) -> int:
+        if self.months:
+            return (12 * day.year + day.month - 1) // self.months
+        weeks, weekday = divmod(day.toordinal() - 1, 7)  # day 1 is a Monday
+        return (weeks * self.week + weekday) // self.days
+
+    def after(self, day: datetime.date, periods: int) -> datetime.date:
+        if self.months:
+            year, month = divmod(12 * day.year + day.month - 1 + periods * self.months, 12)
+            return datetime.date(year, month + 1, 1)
+        weeks, weekday = divmod(day.weekday() + periods * self.days, self.week)
+        return day + datetime.timedelta(7 * weeks + weekday - day.weekday())
+
+    def last_day(self, start: datetime.date) -> datetime.date:
+        return start if self.days == 1 else self.after(start, 1) - datetime.timedelta(1)
+
+    def label(self, start: datetime.date) -> str:
+        year, week, _ = start.isocalendar()
+        quarter = f"{start.year}-Q{(start.month + 2) // 3}"
+        names = {"week": f"{year}-W{week:02}", "month": str(start)[:7], "quarter": quarter}
+        return names.get(self.name, str(start))
+
+
+DAY, WEEK = Length("day", days=1), Length("week", days=7)
+MONTH, QUARTER, YEAR = Length("month", 1), Length("quarter", 3), Length("year", 12)
+UNKNOWN, IRREGULAR = Length("period"), Length("irregular date", days=1)
+GROUPS = {length.name: length for length in (DAY, WEEK, MONTH, QUARTER)}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to number labels such that consecutive periods differ by one."""
+
+    kind: str
+    places: list[int]
+    length: Length = UNKNOWN
+    starts: list[datetime.date] = field(default_factory=list)  # each period's first day, if known
+    days: list[datetime.date] = field(default_factory=list)  # the labels, if they are dates
+
+    @cached_property
+    def disorder(self) -> tuple[int, int]:
+        """Periods missing or repeated, then steps back in time."""
+        distinct, reach = len(set(self.places)), max(self.places) - min(self.places) + 1
+        return reach + len(self.places) - 2 * distinct, sum(b < a for a, b in pairwise(self.places))
+
+    def grouped(self, name: str) -> "Reading | None":
+        """The labels by day, week, month or quarter, if each falls within one."""
+        group, days = GROUPS[name], self.days or self.starts
+        places = [*map(group.place, days)]
+        ends = self.days or [*map(self.length.last_day, days)]
+        if not days or places != [*map(group.place, ends)]:
+            return None
+        origin = datetime.date.min  # a Monday, and the first of January
+        starts = [group.after(origin, place - group.place(origin)) for place in places]
+        return Reading(self.kind, places, group, starts)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -45,6 +111,13 @@ def meanings(cell: Cell) -> dict[str, Stamp]:
     label = cells.key(cell)
     if len(label) > 40:
         return {}
+    if (fiscal := re.search(r"fy ?'?(\d{4}|\d\d)(?!\d)", label)) and fiscal[0] != label:
+        rest = label.replace(fiscal[0], " ").strip(" -/")
+        # Names of months do not say where a fiscal year starts, so they keep only their order.
+        year = None if rest in words.MONTHS else _year(fiscal[1])
+        return {
+            k: Stamp(s.number, year, None, False) for k, s in meanings(rest).items() if s.number
+        }
     minutes = 0
     if time := _TIME_OF_DAY.search(label):
         hour = int(time[1]) % 12 + 12 * (time[3] == "pm") if time[3] else int(time[1])
@@ -52,14 +125,34 @@ def meanings(cell: Cell) -> dict[str, Stamp]:
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", label))
     if len(parts) == 4 and parts[0] in words.WEEKDAYS:
         parts = parts[1:]
-    return (
-        _dates(parts, minutes) if len(parts) == 3 and not _is_part_of_year(parts) else _parts(parts)
-    )
+    is_date = len(parts) == 3 and not any(part in words.UNIT_OF for part in parts)
+    return _dates(parts, minutes) if is_date else _parts(parts)
 
 
 def is_label(cell: Cell) -> bool:
     """Whether a cell names a period and is not just a number."""
     return cell is not None and not cells.is_amount(cell) and bool(meanings(cell))
+
+
+@lru_cache(maxsize=1 << 16)
+def parted(cell: Cell) -> tuple[str, Cell]:
+    """A heading such as "Value Jan 2026" as its measure and its period."""
+    pieces = re.findall(r"[^\s_()]+", cell) if isinstance(cell, str) and not meanings(cell) else []
+    for cut in range(1, len(pieces) if len(pieces) < 7 else 0):
+        for measure, label in ((pieces[:cut], pieces[cut:]), (pieces[-cut:], pieces[:-cut])):
+            if is_label(" ".join(label)):
+                return " ".join(measure), " ".join(label)
+    return "", cell
+
+
+def moments(labels: Row) -> dict[str, list[datetime.datetime]]:
+    """The labels as dates with a year, in each order of day, month and year that suits them all."""
+    stamps = [meanings(label) for label in labels]
+    found = {
+        k: [m for s in stamps if k in s and s[k].has_dates and (m := s[k].moment)]
+        for k in stamps[0]
+    }
+    return {kind: dates for kind, dates in found.items() if len(dates) == len(labels)}
 
 
 def _number_meanings(value: int) -> dict[str, Stamp]:
@@ -79,21 +172,18 @@ def _year(digits: str) -> int:
 
 
 def _dates(parts: list[str], minutes: int) -> dict[str, Stamp]:
-    found = {}
+    """A day and a month without a year are placed in 2001."""
+    found, has_year, parts = {}, len(parts) == 3, [*parts, "2001"]
     for order in ("ymd", "dmy", "mdy"):
-        year, month, day = (parts[order.index(field)] for field in "ymd")
+        year, month, day = (parts[order.index(letter)] for letter in "ymd")
         if len(day) > 2 or (order == "ymd" and len(year) != 4):
             continue
         try:
             date = datetime.datetime(_year(year), words.MONTHS.get(month) or int(month), int(day))
-            found[order] = Stamp(moment=date + datetime.timedelta(minutes=minutes))
+            found[order] = Stamp(0, None, date + datetime.timedelta(minutes=minutes), has_year)
         except (ValueError, OverflowError):
             continue
     return found
-
-
-def _is_part_of_year(parts: list[str]) -> bool:
-    return any(part in words.UNIT_OF for part in parts)
 
 
 def _parts(parts: list[str]) -> dict[str, Stamp]:
@@ -106,51 +196,68 @@ def _parts(parts: list[str]) -> dict[str, Stamp]:
     if name in words.WEEKDAYS and not digits:
         return {"weekday": Stamp(words.WEEKDAYS[name])}
     if name in words.MONTHS and len(digits) < 2:
-        found = {"month": Stamp(words.MONTHS[name], _year(digits[0]) if digits else None)}
-        return found | (_dates([digits[0], name, "2001"], 0) if digits else {})
+        is_year = not digits or len(digits[0]) == 4 or (parts[0] == name and len(digits[0]) == 2)
+        found = {
+            "month": Stamp(words.MONTHS[name], _year(digits[0]) if digits else None, None, is_year)
+        }
+        return found | (_dates([digits[0], name], 0) if digits else {})
     if not digits or (name and name not in words.UNIT_OF):
         return {}
     if len(digits) == 1:
         return {words.UNIT_OF[name]: Stamp(int(digits[0]))} if name else {}
     year_last = len(digits[1]) == 4 or (parts[0] == name and len(digits[0]) != 4)
     year, number = map(int, digits[::-1] if year_last else digits)
-    kinds = (
-        [words.UNIT_OF[name]]
-        if name
-        else [k for k, n in (("month", 12), ("week", 53)) if number <= n]
-    )
+    unnamed = [kind for kind, most in (("month", 12), ("week", 53)) if number <= most]
+    kinds = [words.UNIT_OF[name]] if name else unnamed
     found = {kind: Stamp(number, year) for kind in kinds if kind != "year"}
-    return found | (_dates([*digits, "2001"], 0) if not name and max(map(len, digits)) < 3 else {})
+    return found | (_dates(digits, 0) if not name and max(map(len, digits)) < 3 else {})
 
 
 def readings(
-    labels: Sequence[Cell], unit: str, years: Sequence[int] | None
-) -> Iterator[tuple[str, list[int]]]:
-    """Each way to number the labels such that consecutive periods differ by one.
-
-    `unit` is what the heading says that bare numbers count.
-    """
-    stamps = [meanings(label) for label in labels]
-    kinds = [kind for kind in stamps[0] if all(kind in stamp for stamp in stamps)]
+    labels: Row, heading: str = "", years: Sequence[int] = (), is_fiscal: bool = False
+) -> list[Reading]:
+    """Each way to put all the labels on one calendar. The heading says what bare numbers count."""
+    meant, unit, found = [meanings(label) for label in labels], words.calendar_unit(heading), []
+    kinds = [kind for kind in meant[0] if all(kind in meaning for meaning in meant)]
+    if len(kinds) > 1 and words.DATE.search(heading):
+        kinds = [kind for kind in kinds if kind != "count"]
     for kind in [unit] if unit in kinds and unit != "count" else kinds:
-        moments = [moment for stamp in stamps if (moment := stamp[kind].moment)]
-        numbers = [stamp[kind].number for stamp in stamps]
-        own_years = [year for stamp in stamps if (year := stamp[kind].year) is not None]
-        counted = unit if kind == "count" else kind
-        if moments:
-            yield kind, _date_places(moments)
-        elif len(own_years) == len(labels):
-            yield kind, _year_places(counted, numbers, own_years)
-        elif years and counted in _PER_YEAR and max(numbers) <= 366:
-            yield kind, _year_places(counted, numbers, years)
+        stamps = [meaning[kind] for meaning in meant]
+        has_dates = all(stamp.has_dates for stamp in stamps)
+        if dates := [stamp.moment for stamp in stamps if stamp.moment]:
+            reading = _of_dates(kind, dates, is_end=bool(re.search(r"\bend(?:ing)?\b", heading)))
+            found.append(reading if has_dates else replace(reading, starts=[], days=[]))
+            continue
+        numbers, counted = [stamp.number for stamp in stamps], unit if kind == "count" else kind
+        length = (GROUPS | {"year": YEAR, "weekday": DAY}).get(counted, UNKNOWN)
+        given = [stamp.year for stamp in stamps if stamp.year is not None]
+        if len(given) < len(labels):
+            given = [*years] if counted in _PER_YEAR and max(numbers) <= 366 else []
+        starts = _starts(length, numbers, given) if has_dates and not is_fiscal else []
+        places = _year_places(counted, numbers, given) if given else numbers
+        found.append(Reading(kind, places, length, starts))
+        # January may come round again, but a second "period 1" is a repeat.
+        may_wrap = counted != "count" or len(set(numbers)) == len(list(groupby(numbers)))
+        for cycle in _CYCLES.get(counted, ()) if may_wrap and not given else ():
+            if min(numbers) >= 1 and max(numbers) <= cycle:
+                found.append(Reading("cycle", _unwound(numbers, cycle), length))
+                found.append(Reading("cycle", _unwound(numbers[::-1], cycle)[::-1], length))
+    return found
+
+
+def _starts(length: Length, numbers: list[int], years: list[int]) -> list[datetime.date]:
+    """The first days of numbered months, quarters, years or ISO weeks, if all exist."""
+    pairs = [(n, 1) for n in numbers] if length == YEAR else list(zip(years, numbers, strict=False))
+    try:
+        if length == WEEK:
+            starts = [datetime.date.fromisocalendar(year, n, 1) for year, n in pairs]
         else:
-            yield kind, numbers
-            # January may come round again, but a second "period 1" is a repeat.
-            may_wrap = counted != "count" or len(set(numbers)) == len(list(groupby(numbers)))
-            for length in _CYCLES.get(counted, ()) if may_wrap else ():
-                if min(numbers) >= 1 and max(numbers) <= length:
-                    yield "cycle", _unwound(numbers, length)
-                    yield "cycle", _unwound(numbers[::-1], length)[::-1]
+            starts = [
+                datetime.date(y, (n - 1) * length.months + 1, 1) for y, n in pairs if length.months
+            ]
+    except (ValueError, OverflowError):
+        return []
+    return starts if all(1900 <= start.year < 2200 for start in starts) else []
 
 
 def _unwound(numbers: list[int], length: int) -> list[int]:
@@ -159,38 +266,64 @@ def _unwound(numbers: list[int], length: int) -> list[int]:
 
 
 def _year_places(unit: str, numbers: list[int], years: Sequence[int]) -> list[int]:
-    if max(numbers) > _PER_YEAR[unit] + 1 and max(numbers) - min(numbers) < len(
-        set(numbers)
-    ) == len(numbers):
+    is_unbroken = max(numbers) - min(numbers) < len(set(numbers)) == len(numbers)
+    if is_unbroken and max(numbers) > _PER_YEAR[unit] + 1:
         return numbers  # a count that runs on through the years
     length = max(_PER_YEAR[unit], max(numbers) - (unit in ("week", "day")))
     long_years = {year for year, number in zip(years, numbers, strict=True) if number > length}
-    starts = {
-        year: year * length + sum(other < year for other in long_years) for year in set(years)
-    }
+    starts = {y: y * length + sum(other < y for other in long_years) for y in set(years)}
     return [starts[year] + number for year, number in zip(years, numbers, strict=True)]
 
 
-def _date_places(moments: list[datetime.datetime]) -> list[int]:
-    def places(place: Callable[[datetime.datetime], int], steps: Sequence[int]) -> list[int]:
-        values = [place(moment) for moment in moments]
-        common = math.gcd(*(value - values[0] for value in values))
-        step = max(step for step in steps if common % step == 0)
-        return [value // step for value in values]
+def _of_dates(kind: str, dates: list[datetime.datetime], is_end: bool) -> Reading:
+    """`is_end` says that the heading calls each date the end of its period."""
+    days = [date.date() for date in dates]
+    steps = {b - a for a, b in pairwise(sorted(dates))}
+    if len(set(days)) < len(set(dates)) and len(steps) == 1:  # hours or shifts
+        return Reading(kind, [(date - dates[0]) // min(steps) for date in dates], days=days)
+    length = _length(sorted(set(days)))
+    if length == UNKNOWN:
+        return Reading(kind, [0] * len(days), days=days)
+    starts = [length.after(day, 0) for day in days]
+    if length.months and min(day.day for day in days) >= 25:
+        starts = [MONTH.after(day, 1 - length.months) for day in days]
+    elif length.months and max(day.day for day in days) > 4 and len({d.day for d in days}) > 1:
+        starts = []  # a fiscal calendar, perhaps
+    elif is_end and length.days > 1:
+        starts = [day - datetime.timedelta(length.days - 1) for day in days]
+    return Reading(kind, [*map(length.place, days)], length, starts, days)
 
-    days = sorted({moment.toordinal() for moment in moments})
-    gaps = {b - a for a, b in pairwise(days)}
-    if len(days) < len(set(moments)):
-        intervals = {b - a for a, b in pairwise(sorted(moments))}
-        if len(intervals) == 1:
-            return [(moment - moments[0]) // min(intervals) for moment in moments]
-    months = {(moment.year, moment.month) for moment in moments}
-    if len(months) == len(days) and min(gaps, default=28) >= 26 and gaps != {28}:
-        return places(lambda moment: 12 * moment.year + moment.month, (1, 3, 6, 12))
-    if all(gap % 7 == 0 for gap in gaps):
-        return places(datetime.datetime.toordinal, (7, 14, 28) if len(days) > 3 else (7,))
-    # Day 1 is a Monday. Weekends that never appear are not working days.
-    week = max(5, *((day - 1) % 7 + 1 for day in days))
-    if week == 6 and days[-1] // 7 - days[0] // 7 < 2:
-        week = 7  # one absent Sunday is no pattern
-    return [(day := m.toordinal() - 1) // 7 * week + day % 7 for m in moments]
+
+def _length(days: list[datetime.date]) -> Length:
+    """The length that parts at least half of these dates from the next, and divides every gap."""
+
+    def parts(gaps: list[int], step: int) -> bool:
+        return all(gap % step == 0 for gap in gaps) and 2 * gaps.count(step) >= len(gaps)
+
+    if len(days) < 2:
+        return UNKNOWN
+    gaps = [(b - a).days for a, b in pairwise(days)]
+    months = [MONTH.place(b) - MONTH.place(a) for a, b in pairwise(days)]
+    if min(months) > 0 and min(gaps) >= 26 and set(gaps) != {28}:
+        numbers = {day.day for day in days}
+        is_aligned = len(numbers) == 1 or max(numbers) <= 4 or min(numbers) >= 25
+        for length in (YEAR, Length("half-year", 6), QUARTER, MONTH):
+            if parts(months, length.months) and (is_aligned or len(set(months)) == 1):
+                return length
+        if numbers == {1} or min(numbers) >= 28:
+            return MONTH
+    longer = [Length("four-week period", days=28), Length("fortnight", days=14)] * (len(days) > 3)
+    # Weekends that never appear are not working days, but one absent Sunday is no pattern.
+    week = max(5, *(day.isoweekday() for day in days))
+    if week == 7 or (week == 6 and days[-1].toordinal() // 7 - days[0].toordinal() // 7 < 2):
+        daily = DAY
+    else:
+        daily = Length("working day", days=1, week=week)
+    for length in (*longer, WEEK):
+        if parts(gaps, length.days):
+            return length
+    return (
+        daily
+        if parts([daily.place(b) - daily.place(a) for a, b in pairwise(days)], 1)
+        else IRREGULAR
+    )

@@ -4,10 +4,13 @@ import datetime
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 Cell = float | str | datetime.datetime | datetime.timedelta | None
+Row = Sequence[Cell]
 Grid = list[list[Cell]]
 
 UNCOMPUTED = "=(a formula with no saved result)"
@@ -44,6 +47,7 @@ def tidy(value: Any) -> Cell:
 
 @lru_cache(maxsize=1 << 16)
 def _spelt(text: str, decimal: str) -> float | None:
+    text = re.sub(r"^(\d.*[.,]\d+|\d+)-$", r"-\1", text)  # as SAP writes a return
     if len(text) > 400 or not _SPELLINGS[decimal].fullmatch(text):
         return None
     value = float(re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", "."))
@@ -107,3 +111,20 @@ def text(cell: Cell) -> str:
 def key(cell: Cell) -> str:
     """A cell as names are compared: whatever the case, the spaces and the underscores."""
     return " ".join(text(cell).replace("_", " ").casefold().split())
+
+
+def says(pattern: re.Pattern[str], cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(pattern.fullmatch(key(cell)))
+
+
+def filled(row: Row) -> list[Cell]:
+    return [cell for cell in row if cell is not None]
+
+
+def has_amount(row: Row) -> bool:
+    return any(map(is_amount, row))
+
+
+def carried(row: Row) -> list[Cell]:
+    """With each blank taking the value before it, as under a merged cell."""
+    return list(accumulate(row, lambda before, cell: before if cell is None else cell))

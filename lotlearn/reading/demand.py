@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import calendars, cells, files, words
+from lotlearn.reading import calendars, cells, roles, words
 from lotlearn.reading import periods as timing
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
-from lotlearn.reading.options import merged
-from lotlearn.reading.table import Column, Name, Table
+from lotlearn.reading.options import reader
+from lotlearn.reading.table import Column, Name, Table, listed
 
 
+@reader
 def read_demand(
     path: FilePath,
     column: Name | None = None,
     *,
+    group_by: str | None = None,
     periods: Name | bool | None = None,
     missing: float | str | None = None,
     repeated: str | None = None,
@@ -32,13 +35,15 @@ def read_demand(
     encoding: str | None = None,
     options: str | None = None,
 ) -> pd.Series:
-    """The demand in a CSV, TSV or Excel file, in order of time, indexed by the periods' labels.
+    """The demand in a text file or a workbook, in order of time, indexed by the periods' labels.
 
-    Most files need only `path`. What is ambiguous raises a ValueError that names the place
-    and the argument that settles it. Rows, columns and sheets count from 1.
+    What is ambiguous raises a ValueError that names the place and the argument that settles it.
+    Rows, columns and sheets count from 1. `.attrs["account"]` says how the file was read. If
+    the periods have dates, `.attrs["dates"]` maps each label to its first and last day.
 
     Args:
         column: the heading or position of the demand (of its row, if periods run across).
+        group_by: "day", "week", "month" or "quarter" sums dated lines, net of returns.
         periods: the column that labels the periods; False takes records as they stand.
         missing: the demand of blank, wordy or absent periods; or "skip" to leave them out.
         repeated: "sum" adds up the records of one period.
@@ -57,78 +62,106 @@ def read_demand(
     >>> len(demand), demand.index[0]
     (24, '2026-01')
     """
-    if options is not None:
-        return read_demand(**merged(read_demand, locals()))
     if isinstance(missing, str):
         checks.choice("missing", missing, ["skip"])
     elif missing is not None:
         missing = checks.number("missing", missing, at_least=0)
+    checks.choice("group_by", group_by, [*calendars.GROUPS, None])
     checks.choice("repeated", repeated, ["sum", None])
     checks.choice("dayfirst", dayfirst, [True, False, None])
 
-    with files.naming(path):
-        table = load(
-            path,
-            column,
-            sheet=sheet,
-            where=where,
-            span=span,
-            across=across,
-            decimal=decimal,
-            delimiter=delimiter,
-            encoding=encoding,
-        )
-        demand, labels = _roles(table, column, periods)
-        table = table.only(_records(table, demand, labels, is_spanned=span is not None))
-        demand, labels = table.same(demand), labels and table.same(labels)
-        values = _values(table, demand, missing)
-        if labels is None or periods is False:
-            line = timing.Timeline(range(1, len(values) + 1), range(len(values)))
-        else:
-            line = timing.timeline(table, labels, demand, dayfirst)
-            if repeated is None:
-                timing.refuse_repeats(table, line, [demand, labels])
-            if missing != "skip":
-                timing.refuse_gaps(table, line, allowed=missing is not None)
-        return _series(line, values, missing).rename(demand.name or "demand")
+    table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
+    demand, labels = roles.of_demand(table, column, periods, is_grouped=bool(group_by))
+    table.notes.append(f"The demand is in {table.named(demand)}")
+    if labels and periods is None and span is None and across is None:
+        _refuse_without_evidence(table, labels)
+    table = table.only(_records(table, demand, labels, is_spanned=span is not None))
+    demand = table.same(demand)
+    labels = table.same(labels) if labels and periods is not False else None
+    values = _values(table, demand, missing)
+    fill = 0.0 if group_by else missing if isinstance(missing, float) else None
 
-
-def _roles(
-    table: Table, column: Name | None, periods: Name | bool | None
-) -> tuple[Column, Column | None]:
-    """The columns of the demand and of the periods' labels."""
-    labels = None if periods is None or periods is False else table.column("periods", periods)
-    if column is not None:
-        demand = table.column("column", column)
+    if labels is None:
+        if group_by:
+            raise Unreadable(f"group_by={group_by!r} needs dates; pass their column as periods=")
+        line = timing.Timeline(range(len(values)), {i: i + 1 for i in range(len(values))})
+        table.notes.append("Took each record as the next period")
     else:
-        candidates = [
-            c
-            for c in table.columns
-            if c is not labels
-            and (c.holds_amounts or words.DEMAND_WORD.fullmatch(c.key))
-            and not timing.numbers_periods(table, c)
-        ]
-        if len(candidates) == 2 and words.TOTAL.fullmatch(candidates[1].key):
-            # The total of one series is that series.
-            candidates = candidates[: 1 + (candidates[0].cells != candidates[1].cells)]
-        demand = table.choose(candidates, "demand")
-    if labels is demand:
-        raise Unreadable(f"periods={periods!r}: that is the column of the demand; name another")
-    return demand, labels or timing.label_column(table, demand)
+        table.notes.append(f"The periods are in {table.named(labels)}")
+        if fill is None and table.whole and not _shares_periods(table, table.whole, labels):
+            table = replace(table, whole=None)  # as with "actual" and then "forecast"
+        line = timing.timeline(table, labels, demand, dayfirst, group_by)
+        if missing != "skip":
+            timing.refuse_irregular(table, line)
+        if repeated is None and group_by:
+            _refuse_mixed_items(table)
+        elif repeated is None:
+            timing.refuse_repeats(table, line, [demand, labels])
+        if missing != "skip" or group_by:
+            timing.refuse_gaps(table, line, allowed=fill is not None)
+    if isinstance(missing, float) and group_by:
+        values = [missing if value is None else value for value in values]
+    series = _series(table, line if fill is None else line.completed(), values, demand, fill)
+    used = [
+        demand,
+        labels,
+        *(table.column("where", name) for name in where or () if not table.across),
+    ]
+    series.attrs["account"] = table.account(used, _summary(series, line.length))
+    return series
+
+
+def _refuse_without_evidence(table: Table, labels: Column) -> None:
+    """Free text is taken for periods only down a column that does not call them items."""
+    is_calendar = sum(bool(calendars.meanings(label)) for label in labels.cells) > 1
+    if table.across:
+        is_doubtful = not is_calendar and not labels.headed(words.PERIOD_HEADING)
+    else:
+        is_doubtful = labels.headed(words.ITEM_HEADING) and len(table.lines) > 1
+    if is_doubtful:
+        texts = [repr(cells.text(label)) for label in cells.filled(labels.cells)]
+        mend = "across=True if they all are, or span= with the first and last column that is"
+        mend = mend if table.across else "periods=False if each record is the next period"
+        raise Unreadable(f"nothing shows that {listed(texts, len(texts))} are periods; pass {mend}")
+
+
+def _shares_periods(table: Table, whole: Table, labels: Column) -> bool:
+    own = set(labels.cells)
+    return sum(label in own for label in whole.same(labels).cells) > len(table.lines)
+
+
+def _refuse_mixed_items(table: Table) -> None:
+    for column in table.headed(words.ITEM_HEADING):
+        if len(set(map(cells.key, cells.filled(column.cells)))) > 1 and column != table.labels:
+            mend = f"pass {table.choosing(column)}; or repeated='sum' to add them all up"
+            raise Unreadable(f"the records differ in {table.named(column)}; {mend}")
 
 
 def _records(table: Table, demand: Column, labels: Column | None, is_spanned: bool) -> list[int]:
-    """The records that are periods: without spacing, and without a total that lacks a label."""
+    """The records that are periods: without spacing, totals, or a wide table's other columns."""
     # Without labels, a blank row cannot be told from a blank period.
-    records = table.filled_records() if labels else list(range(len(table.lines)))
-    last = records[-1]
+    every = records = table.filled_records() if labels else list(range(len(table.lines)))
     if not is_spanned and not labels and not demand.name:
         _refuse_year_on_top(table, demand)
-    if is_spanned or (labels and calendars.meanings(labels.cells[last])):
-        return records
-    if labels and labels.cells[last] is None and table.ends_in_sum(demand, parts=2):
-        return records[:-1]
-    table.refuse_bare_total(demand)
+    if labels:
+        part = table.only(every)
+        if not is_spanned or not table.across:
+            records = [
+                every[i] for i in timing.on_calendar(part, part.same(labels), part.same(demand))
+            ]
+        else:
+            records = [i for i in every if not cells.says(words.TOTAL_PHRASE, labels.cells[i])]
+    part = table.only(records := records or every)
+    if not is_spanned and not (labels and calendars.meanings(labels.cells[records[-1]])):
+        if labels and labels.cells[records[-1]] is None and part.ends_in_sum(part.same(demand), 2):
+            records = records[:-1]
+        else:
+            part.refuse_bare_total(part.same(demand))
+    if labels and (rest := sorted(set(every) - set(records))):
+        texts = (
+            repr(cells.text(labels.cells[i])) if labels.cells[i] else table.line(i) for i in rest
+        )
+        table.notes.append(f"Left out, as totals or no periods: {listed(texts, len(rest))}")
     return records
 
 
@@ -136,52 +169,77 @@ def _refuse_year_on_top(table: Table, demand: Column) -> None:
     first, *rest = (value or 0 for value in table.numbers(demand))
     if first in range(1990, 2060) and len(rest) > 1 and first > 5 * max(rest):
         start, second, *_, end = table.lines
-        raise Unreadable(
-            f"{table.place(demand, 0)}: {first:g} may be a year as the heading; pass "
-            f"span={(second, end)} if it is, or span={(start, end)} if it is demand"
-        )
+        mend = f"pass span={(second, end)} if it is, or span={(start, end)} if it is demand"
+        raise table.fault(demand, 0, f"{first:g} may be a year as the heading", mend)
 
 
 def _values(table: Table, demand: Column, missing: float | str | None) -> list[float | None]:
     values = table.numbers(demand)
-    numeric = [record for record, value in enumerate(values) if value is not None]
-    if not numeric:
-        found = next((cell for cell in demand.cells if cell is not None), None)
-        example = "" if found is None else f", only cells such as {checks.shown(cells.text(found))}"
-        raise Unreadable(
-            f"column {table.called(demand)} holds no numbers{example}; correct it, or pass "
-            "another as column="
-        )
-    for record, value in enumerate(values):
-        if value is None:
-            mend = "missing=0 for no demand, or missing='skip' if it is not a period"
-            table.refuse_gap(demand, record, mend, missing)
-        elif value < 0:
-            raise Unreadable(
-                f"{table.place(demand, record)}: demand cannot be negative ({value:.15g}); "
-                "take returns off the demand of another period"
-            )
+    if all(value is None for value in values) and not (table.whole and missing == 0):
+        found = [
+            f", only cells such as {checks.shown(cells.text(c))}"
+            for c in cells.filled(demand.cells)[:1]
+        ]
+        problem = f"{table.named(demand)} holds no numbers{''.join(found)}"
+        raise Unreadable(f"{problem}; correct it, or pass another as column=")
+    mend = "missing=0 for no demand, or missing='skip' if it is not a period"
+    for record in (record for record, value in enumerate(values) if value is None):
+        table.refuse_gap(demand, record, mend, missing)
     return values
 
 
 def _series(
-    line: timing.Timeline, values: list[float | None], missing: float | str | None
+    table: Table,
+    line: timing.Timeline,
+    values: list[float | None],
+    demand: Column,
+    fill: float | None,
 ) -> pd.Series:
-    names: dict[int, str | int] = {}
+    """The net demand of each period, with notes of what was summed, filled and left out."""
     amounts: dict[int, list[float]] = {}
-    for label, place, value in zip(line.labels, line.places, values, strict=True):
-        names.setdefault(place, label)
+    for place, value in zip(line.places, values, strict=True):
         if value is not None:
             amounts.setdefault(place, []).append(value)
-    if missing is not None and not isinstance(missing, str):
-        latest = 0
-        for place in range(max(names) + 1):
-            amounts.setdefault(place, [missing])
-            if place in names:
-                latest = place
-            else:
-                name, later = names[latest], place - latest
-                names[place] = name + later if isinstance(name, int) else f"{name} +{later}"
-    places = sorted(amounts)
-    index = pd.Index([names[place] for place in places], name="period")
-    return pd.Series([math.fsum(amounts[place]) for place in places], index=index, dtype=float)
+    net = {place: math.fsum(parts) for place, parts in amounts.items()}
+    for place in (place for place, total in net.items() if total < 1e-12 * max(amounts[place])):
+        if net[place] < -1e-12 * max(*amounts[place], 0):
+            record = next(
+                i for i, v in enumerate(values) if line.places[i] == place and (v or 0) < 0
+            )
+            problem = f"the net demand of {line.labels[place]!r} is negative ({net[place]:.15g})"
+            group = (
+                ", or pass a longer period as group_by="
+                if line.starts and line.length.months < 3
+                else ""
+            )
+            raise table.fault(demand, record, problem, f"take returns off another period{group}")
+        net[place] = 0.0
+    if (count := sum(map(len, amounts.values()))) > len(amounts):
+        returns = sum(value < 0 for value in values if value)
+        table.notes.append(
+            f"Summed {count:,} records by {line.length.name}"
+            + f", net of {returns:,} below 0" * (returns > 0)
+        )
+    if (blank := values.count(None)) and len(values) > len(set(line.places)):
+        table.notes.append(f"Records without a number: {blank:,}")
+    if empty := [repr(line.labels[place]) for place in sorted(line.labels.keys() - net.keys())]:
+        done = "Left out, for want of a number" if fill is None else f"Filled with {fill:g}"
+        table.notes.append(f"{done}: {listed(empty, len(empty))}")
+    places = sorted(net if fill is None else line.labels)
+    index = pd.Index([line.labels[place] for place in places], name="period")
+    series = pd.Series([net.get(p, fill) for p in places], index, float, demand.name or "demand")
+    if line.starts and index.is_unique:
+        starts = {line.labels[place]: line.starts[place] for place in places}
+        series.attrs["dates"] = {
+            k: (str(d), str(line.length.last_day(d))) for k, d in starts.items()
+        }
+    return series
+
+
+def _summary(series: pd.Series, length: calendars.Length) -> str:
+    first, last = series.index[[0, -1]].tolist()
+    ends = f"{first!r} to {last!r}"
+    if dates := series.attrs.get("dates"):
+        ends += f" ({dates[first][0]} to {dates[last][1]})" * (length.days != 1)
+    count = f"{len(series):,} {length.name}{'s' * (len(series) > 1)}"
+    return f"Result: {count}, {ends}, with a total demand of {series.sum():,.12g}"

@@ -1,29 +1,22 @@
 """Where the data lie in a grid: under which heading, and above which totals and notes."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
 from lotlearn.reading import calendars, cells, words
-from lotlearn.reading.cells import Cell, Grid
+from lotlearn.reading.cells import Grid, Row, filled, has_amount, says
 from lotlearn.reading.files import Unreadable
 
 LONGEST_PREAMBLE = 40
 
-Row = Sequence[Cell]
 
-
-def filled(row: Row) -> list[Cell]:
-    return [cell for cell in row if cell is not None]
-
-
-def has_amount(row: Row) -> bool:
-    return any(map(cells.is_amount, row))
-
-
-def says(pattern: re.Pattern[str], cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(pattern.fullmatch(cells.key(cell)))
+def refuse_no_numbers(grid: Grid) -> None:
+    if not any(map(has_amount, grid)):
+        below = (cell for row in grid[1:] for cell in row)
+        near = next((c for c in below if c == cells.UNCOMPUTED or says(words.SPOILT_NUMBER, c)), "")
+        mend = f"; a cell must hold a number alone, unlike {near!r}" if near else ""
+        raise Unreadable(f"found no numbers{mend}")
 
 
 def counts_up(row: Row) -> bool:
@@ -41,14 +34,24 @@ def mostly_labels(row: Row) -> bool:
     return 2 * sum(map(calendars.is_label, sample)) > len(sample)
 
 
+def holds_dates(row: Row) -> bool:
+    sample = filled(row)[:200]
+    return 2 * sum(bool(calendars.moments([cell])) for cell in sample) > len(sample)
+
+
+def names_periods(heading: str, row: Row) -> bool:
+    """Codes such as P1 under "Product" do not; numbers such as 20260105 under "Due date" do."""
+    if words.DATE.search(heading) and holds_dates(row):
+        return True
+    return mostly_labels(row) and not words.CODE_HEADING.fullmatch(heading)
+
+
 class Layout:
     """Finds the heading row and the data rows of a grid whose records run down."""
 
-    def __init__(self, grid: Grid, wanted: str, noun: str) -> None:
-        self.grid, self.wanted, self.noun = grid, wanted, noun
+    def __init__(self, grid: Grid, wanted: str) -> None:
+        self.grid, self.wanted = grid, wanted
         self.numeric = [index for index, row in enumerate(grid) if has_amount(row)]
-        if not self.numeric:
-            raise Unreadable("found no numbers" + self._nearest_miss())
         # The lower rows show what data look like, whatever stands above them.
         sample = [grid[index] for index in self.numeric[len(self.numeric) // 3 :][:200]]
         self.width = Counter(len(filled(row)) for row in sample).most_common(1)[0][0]
@@ -61,12 +64,12 @@ class Layout:
         ]
         self.has_labels = self.width > 1 and bool(self.key_columns)
 
-    def find(self, span: tuple[int, int] | None) -> tuple[int | None, list[int]]:
+    def find(self, span: Sequence[int] | None) -> tuple[int | None, list[int]]:
         """The index of the heading, if any, and those of the data, blank rows included."""
         if span:
             first, last = span[0] - 1, min(span[1], len(self.grid)) - 1
             if not any(first <= index <= last for index in self.numeric):
-                raise Unreadable(f"span={span}: these {self.noun}s hold no numbers")
+                raise Unreadable(f"span={tuple(span)}: these rows hold no numbers")
             above = [i for i in range(first) if self._may_head(i)]
             known = [i for i in above if self._is_known_heading(self.grid[i])]
             heading = max(known or above, default=None)
@@ -81,13 +84,6 @@ class Layout:
         while not span and not filled(self.grid[kept[-1]]):
             kept.pop()
         return heading, kept
-
-    def _nearest_miss(self) -> str:
-        for row in self.grid[1:]:
-            for cell in row:
-                if cell == cells.UNCOMPUTED or says(words.SPOILT_NUMBER, cell):
-                    return f"; a cell must hold a number alone, unlike {cell!r}"
-        return ""
 
     def _is_spoilt_data(self, row: Row) -> bool:
         """A row without numbers that is a record all the same: "March, n/a"."""
@@ -111,7 +107,8 @@ class Layout:
 
     def _is_known_heading(self, row: Row) -> bool:
         keys = [cells.key(cell) for cell in filled(row)]
-        return self.wanted in keys or any(words.HEADING_WORD.search(key) for key in keys)
+        is_wanted = self.wanted in keys and not self.wanted.isdecimal()
+        return is_wanted or any(words.HEADING_WORD.search(key) for key in keys)
 
     def _covers_amounts(self, row: Row) -> bool:
         return any(row[i] is not None for i in self.amount_columns)
@@ -124,6 +121,9 @@ class Layout:
             and [cells.whole(c) for c in row[1:]] == [*range(len(row) - 1)]
         ):
             return 0 in self.amount_columns or 0 in self.label_columns
+        labels = [row[i] for i in self.label_columns]
+        if labels and not any(map(calendars.is_label, labels)) and len(self.wanted) > 2:
+            return self.wanted in map(cells.key, row) or says(words.PERIOD_HEADING, filled(row)[0])
         return len(filled(row)) >= self.width and says(words.PERIOD_HEADING, filled(row)[0])
 
     def _may_head(self, index: int) -> bool:
@@ -184,7 +184,7 @@ class Layout:
             is_doubtful = is_doubtful and not self.has_labels and not self._is_known_heading(row)
         if is_doubtful:
             raise Unreadable(
-                f"{self.noun} {heading + 1} ({_quoted(row)}) may be a heading or a record without "
+                f"row {heading + 1} ({_quoted(row)}) may be a heading or a record without "
                 f"a number; pass span={(first + 1, last + 1)} to start below it, or correct it"
             )
         if len(filled(row)) == 1 and (self.width > 1 or says(words.PROSE, filled(row)[0])):

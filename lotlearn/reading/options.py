@@ -1,44 +1,51 @@
 """A reader's arguments given as one line of text, which is all a notebook parameter can hold."""
 
 import ast
+import functools
 import inspect
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
 
 from lotlearn import _checks as checks
+from lotlearn.reading import files
 
-_LONGEST = 2000
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
-def merged(reader: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments `given`, with those spelt out in their "options". Nothing is executed."""
-    text = given["options"]
-    names = [name for name in inspect.signature(reader).parameters if name != "options"]
-    arguments = {name: given[name] for name in names}
-    for name, value in _parsed(text):
-        if name not in names[1:]:
-            mend = checks.suggestion(name, names[1:])
-            raise ValueError(f"options={text!r}: unknown argument {name!r}; {mend}")
-        if arguments[name] is not None and arguments[name] != value:
-            raise ValueError(
-                f"options={text!r}: {name} is already {arguments[name]!r}; give it once"
-            )
-        arguments[name] = value
-    return arguments
+def reader(read: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Lets `read` take arguments from `options`, and names the file in its errors."""
+    signature = inspect.signature(read)
+    names = [name for name in signature.parameters if name not in ("path", "options")]
+
+    @functools.wraps(read)
+    def wrapped(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        call = signature.bind(*args, **kwargs)
+        text = call.arguments.get("options")
+        for name, value in [] if text is None else _parsed(text):
+            if name not in names:
+                mend = checks.suggestion(name, names)
+                raise ValueError(f"options={text!r}: unknown argument {name!r}; {mend}")
+            if (given := call.arguments.get(name)) not in (None, value):
+                raise ValueError(f"options={text!r}: {name} is already {given!r}; give it once")
+            call.arguments[name] = value
+        with files.naming(call.arguments["path"]):
+            return read(*call.args, **call.kwargs)
+
+    return wrapped
 
 
 def _parsed(text: Any) -> list[tuple[str, Any]]:
+    """The keyword arguments in the text. Nothing is executed."""
     try:
-        if isinstance(text, str) and len(text) <= _LONGEST:
+        if isinstance(text, str) and len(text) <= 2000:
             match ast.parse(f"read({text})", mode="eval").body:
                 case ast.Call(func=ast.Name(), args=[], keywords=keywords):
                     return [(str(keyword.arg), _value(keyword.value)) for keyword in keywords]
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         pass
-    raise ValueError(
-        f"options={checks.shown(text)}: write arguments as in Python, "
-        "such as \"decimal=',', missing=0\""
-    )
+    mend = "write arguments as in Python, such as \"decimal=',', missing=0\""
+    raise ValueError(f"options={checks.shown(text)}: {mend}")
 
 
 def _value(node: ast.expr) -> Any:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 10_000_000
 _NAMES = (("items", "machines"), ("machines", "initial_item"))
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")\s*+(:)?|[{}]')
 
 
@@ -88,5 +89,7 @@ def _typed(value: Any, keys: tuple[str, ...]) -> Any:
         return [_typed(item, keys) for item in value]
     if not isinstance(value, yaml_text.Plain):
         return value
+    if keys == ("lot_caps",):
+        return _SWITCHES.get(value.lower(), str(value))
     is_name = len(keys) == 3 and keys[::2] in _NAMES
     return str(value) if is_name and yaml_text.typed(value) is not None else yaml_text.typed(value)

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lotlearn import _checks as checks
-from lotlearn.reading import cells, layout
-from lotlearn.reading.cells import Cell
+from lotlearn.reading import cells, layout, words
+from lotlearn.reading.cells import Cell, filled
 from lotlearn.reading.files import Unreadable
 
 Name = str | int
@@ -16,13 +16,13 @@ Name = str | int
 _DATE_LIKE = re.compile(r"\d\d?\.(?:\d\d?\.?|(?:19|20)\d\d)?")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Column:
     """`position` counts from 1 in the file. `name` is empty where there is no heading."""
 
     name: str
     position: int
-    cells: Sequence[Cell]
+    cells: Sequence[Cell] = field(compare=False)
 
     @property
     def key(self) -> str:
@@ -30,32 +30,49 @@ class Column:
 
     @property
     def holds_amounts(self) -> bool:
-        return layout.has_amount(self.cells)
+        return cells.has_amount(self.cells)
+
+    def headed(self, pattern: re.Pattern[str]) -> bool:
+        return bool(pattern.fullmatch(self.key))
 
 
 @dataclass(frozen=True)
 class Table:
-    """`lines` are the file's rows that hold the records (its columns, if `across`)."""
+    """Columns of records. If the file's periods run `across`, its rows are the columns here."""
 
     columns: Sequence[Column]
-    lines: Sequence[int]
-    across: bool
-    delimiter: str | None
-    decimal: str | None
+    lines: Sequence[int]  # each record's row in the file (its column, if across)
+    across: bool = False
+    delimiter: str | None = None
+    decimal: str | None = None
+    labels: Column | None = None  # the row above a table that runs across
+    whole: "Table | None" = None  # the records of every item, if `where` chose one
+    notes: list[str] = field(default_factory=list)  # the account so far
 
     def line(self, record: int) -> str:
         return f"{'column' if self.across else 'row'} {self.lines[record]}"
 
-    def place(self, column: Column, record: int) -> str:
-        return f"{self.line(record)}, {'row' if self.across else 'column'} {self.called(column)}"
+    def named(self, column: Column) -> str:
+        name = column.position if column == self.labels else self.called(column)
+        return f"{'row' if self.across else 'column'} {name}"
 
     def called(self, column: Column) -> str:
         """What to pass to get this column."""
         unique = column.name and sum(other.key == column.key for other in self.columns) == 1
         return repr(column.name if unique else column.position)
 
-    def listed(self, columns: Sequence[Column]) -> str:
-        return ", ".join(map(self.called, columns[:40])) + (", ..." if len(columns) > 40 else "")
+    def listed(self, columns: Sequence[Column], most: int = 40) -> str:
+        return listed(map(self.called, columns[:most]), len(columns), most)
+
+    def fault(self, column: Column, record: int, problem: str, mend: str) -> Unreadable:
+        return Unreadable(f"{self.line(record)}, {self.named(column)}: {problem}; {mend}")
+
+    def account(self, used: Sequence[Column | None], result: str) -> str:
+        """The notes, what was not used, and the `result`, a sentence to a line."""
+        noun = "Rows" if self.across else "Columns"
+        unused = [column for column in self.columns if column not in used and column.position > 0]
+        rest = [f"{noun} not used: {self.listed(unused, 6)}"] if unused else []
+        return "\n".join(f"{note}." for note in dict.fromkeys([*self.notes, *rest, result]))
 
     def column(self, argument: str, name: Name) -> Column:
         """The column with this heading, or else at this position."""
@@ -64,15 +81,19 @@ class Table:
         cell = cells.tidy(str(name))
         found = [column for column in self.columns if column.name and column.key == cells.key(cell)]
         if len(found) > 1:
-            raise Unreadable(
-                f"{argument}={name!r}: several columns have this heading; pass the position of "
-                f"one ({self.listed(found)}), such as {argument}={found[0].position}"
-            )
+            mend = f"pass the position of the one you want ({self.listed(found)}) as {argument}="
+            raise Unreadable(f"{argument}={name!r}: several have this heading; {mend}")
         found = found or [c for c in self.columns if c.position == cells.whole(cell)]
-        if not found:
-            mend = checks.suggestion(name, [c.name or c.position for c in self.columns[:40]])
-            raise Unreadable(f"{argument}={name!r}: no such heading or position (from 1); {mend}")
-        return found[0]
+        if found:
+            return found[0]
+        mend = checks.suggestion(name, [c.name or c.position for c in self.columns[:40]])
+        for column in self.columns if argument == "column" else ():
+            if cells.key(cell) in map(cells.key, column.cells) and cells.whole(cell) != 0:
+                mend = f"pass where={{{self.called(column)}: {name!r}}} instead"
+        raise Unreadable(f"{argument}={name!r}: no such heading or position (from 1); {mend}")
+
+    def headed(self, pattern: re.Pattern[str]) -> list[Column]:
+        return [column for column in self.columns if column.headed(pattern)]
 
     def only(self, records: Sequence[int]) -> "Table":
         columns = [replace(c, cells=[c.cells[i] for i in records]) for c in self.columns]
@@ -80,61 +101,59 @@ class Table:
 
     def same(self, column: Column) -> Column:
         """This table's part of a column of the table that it was cut from."""
-        return next(other for other in self.columns if other.position == column.position)
+        return self.columns[self.columns.index(column)]
 
     def filled_records(self) -> list[int]:
         rows = zip(*(column.cells for column in self.columns), strict=True)
-        return [record for record, row in enumerate(rows) if layout.filled(row)]
+        return [record for record, row in enumerate(rows) if filled(row)]
 
-    def choose(self, candidates: Sequence[Column], what: str) -> Column:
-        """The only candidate for the argument `column`."""
-        if not candidates:
-            raise Unreadable(
-                f"found no column of numbers for the {what} among {self.listed(self.columns)}; "
-                "pass column= with its heading"
-            )
-        if len(candidates) > 1:
-            example = next((c for c in candidates if c.key == what), candidates[-1])
-            raise Unreadable(
-                f"several {'rows' if self.across else 'columns'} hold numbers "
-                f"({self.listed(candidates)}); pass the one with the {what}, such as "
-                f"column={self.called(example)}"
-                + (", or across=True if the periods run along the row" * (len(self.lines) == 1))
-            )
-        return candidates[0]
+    def matching(self, where: Mapping[Name, Any]) -> "Table":
+        """The records with these values. Only a choice of time shortens the `whole` horizon."""
+        table, whole = self, self
+        for name, value in where.items():
+            column, wanted = table.column("where", name), cells.key(cells.tidy(value))
+            records = [i for i, cell in enumerate(column.cells) if cells.key(cell) == wanted]
+            if not records:
+                known = list(dict.fromkeys(map(cells.text, filled(column.cells))))
+                mend = checks.suggestion(value, known[:40])
+                raise Unreadable(f"where: nothing has {checks.shown(value)} under {name!r}; {mend}")
+            for record in sorted({i + 1 for i in records} & set(table.filled_records())):
+                if column.cells[record] is None and wanted:
+                    problem = f"the cell is blank, so the record may belong to {value!r}"
+                    raise table.fault(column, record, problem, "fill it in, or pass span= alone")
+            count = f"{len(records):,} of {len(table.filled_records()):,}"
+            self.notes.append(f"Kept the {count} records with {value!r} in {table.named(column)}")
+            table = table.only(records)
+            if column.headed(words.PERIOD_HEADING) or layout.names_periods(
+                column.key, column.cells
+            ):
+                keys = map(cells.key, whole.same(column).cells)
+                whole = whole.only([i for i, key in enumerate(keys) if key == wanted])
+        return replace(table, whole=whole if where else None)
 
     def numbers(self, column: Column) -> list[float | None]:
         """The numbers of a column, all in one spelling; None where a cell holds none."""
-        decimal = self.decimal or self._decimal_mark(column)
+        decimal = self.decimal or _shown_mark(column.cells) or self._mark_elsewhere(column)
         values = [cells.number(cell, decimal) for cell in column.cells]
         for record, (cell, value) in enumerate(zip(column.cells, values, strict=True)):
             if value is None and cells.is_number(cell):
                 why = f"decimal={decimal!r} says so" if self.decimal else "other cells show"
-                raise Unreadable(
-                    f"{self.place(column, record)}: {cell!r} is no number if the decimal mark is "
-                    f"{decimal!r}, as {why}; write all the numbers in one way"
-                )
+                problem = f"{cell!r} is no number if the decimal mark is {decimal!r}, as {why}"
+                raise self.fault(column, record, problem, "write all the numbers in one way")
         return values
 
     def refuse_gap(self, column: Column, record: int, mend: str, missing: Any) -> None:
         """Refuse a cell without a number, unless it has no digits and `missing` says what to do."""
-        cell = column.cells[record]
+        cell, text = column.cells[record], cells.text(column.cells[record])
+        problem = f"{checks.shown(text)} is not a number"
         if cell == cells.UNCOMPUTED:
-            problem = "this formula has no saved result; open and save the file in a spreadsheet"
-        elif re.search(r"\d", cells.text(cell)) and not cells.text(cell).startswith("#"):
-            problem = (
-                f"{checks.shown(cells.text(cell))} is not a number; leave the number alone there"
-            )
-        elif missing is None:
-            found = (
-                "the cell is blank"
-                if cell in (None, '""')
-                else f"{checks.shown(cell)} is not a number"
-            )
-            problem = f"{found}; correct it, or pass {mend}"
-        else:
-            return
-        raise Unreadable(f"{self.place(column, record)}: {problem}")
+            problem = "this formula has no saved result"
+            raise self.fault(column, record, problem, "open and save the file in a spreadsheet")
+        if re.search(r"\d", text) and not text.startswith("#"):
+            raise self.fault(column, record, problem, "leave the number alone there")
+        if missing is None:
+            problem = "the cell is blank" if cell in (None, '""') else problem
+            raise self.fault(column, record, problem, f"correct it, or pass {mend}")
 
     def ends_in_sum(self, column: Column, parts: int) -> bool:
         """Whether the last number is the sum of those before it, at least `parts` of them."""
@@ -144,54 +163,60 @@ class Table:
 
     def refuse_bare_total(self, column: Column) -> None:
         if self.ends_in_sum(column, parts=3):
-            first, last = self.lines[0], self.lines[-1]
-            before = self.lines[self.filled_records()[-2]]
-            raise Unreadable(
-                f"{self.place(column, -1)}: {cells.text(column.cells[-1])} is the sum of the rest, "
-                f"so it may be a total; pass span={(first, before)} to leave it out, or "
-                f"span={(first, last)} to keep it"
+            first, before, last = (self.lines[i] for i in (0, self.filled_records()[-2], -1))
+            problem = f"{cells.text(column.cells[-1])} is the sum of the rest, so it may be a total"
+            mend = (
+                f"pass span={(first, before)} to leave it out, or span={(first, last)} to keep it"
             )
+            raise self.fault(column, -1, problem, mend)
 
-    def telling_apart(self, keys: Sequence[Any], used: Sequence[Column]) -> str | None:
+    def choosing(self, column: Column) -> str:
+        """A `where` that picks one of a column's values."""
+        values = list(dict.fromkeys(map(cells.text, filled(column.cells))))
+        value = next((v for v in values if words.QUANTITY.search(cells.key(v))), values[0])
+        known = listed(map(repr, values), len(values))
+        return f"where={{{self.called(column)}: {value!r}}} for one of {known}"
+
+    def telling_apart(self, keys: Sequence[Any], used: Sequence[Column]) -> str:
         """A `where` that picks one series, if some column tells repeated keys apart."""
         for column in sorted(self.columns, key=lambda column: column.holds_amounts):
             groups = set(column.cells)
             if column in used or None in groups or not 1 < len(groups) <= len(keys) / 2:
                 continue
             if len(set(zip(keys, column.cells, strict=True))) == len(keys):
-                return f"where={{{self.called(column)}: {cells.text(column.cells[0])!r}}}"
-        return None
+                return f"{self.choosing(column)}; or "
+        return ""
 
-    def _decimal_mark(self, column: Column) -> str:
-        if mark := _shown_mark(column.cells):
-            return mark
-        doubtful = [
-            (record, cell)
-            for record, cell in enumerate(column.cells)
-            if isinstance(cell, str) and cells.number(cell, ".") != cells.number(cell, ",")
-        ]
+    def _mark_elsewhere(self, column: Column) -> str:
+        """The decimal mark of a column whose own cells do not show it."""
+        texts = [cell for cell in column.cells if isinstance(cell, str)]
+        doubtful = [cell for cell in texts if cells.number(cell, ".") != cells.number(cell, ",")]
         if not doubtful:
             return "."
-        others = {
-            _shown_mark([c for c in other.cells if not layout.says(_DATE_LIKE, c)])
-            for other in self.columns
-            if all(cell is None or cells.is_number(cell) for cell in other.cells)
-        }
-        if len(marks := [mark for mark in others if mark]) == 1:
-            return marks[0]
-        if not any("," in cell for _, cell in doubtful):
+        numeric = [c.cells for c in self.columns if all(map(cells.is_number, filled(c.cells)))]
+        shown = {_shown_mark([c for c in one if not cells.says(_DATE_LIKE, c)]) for one in numeric}
+        marks = [mark for mark in shown if mark]
+        if len(marks) != 1 and not any("," in cell for cell in doubtful):
             has_plain = any(cells.whole(cell) for cell in column.cells)
             # No program writes both 900 and 1.200 for decimals.
-            padded = has_plain and any(cell.endswith("0") for _, cell in doubtful)
+            padded = has_plain and any(cell.endswith("0") for cell in doubtful)
             ungrouped = sum(_is_ungrouped(other.cells) for other in self.columns) > 1
             if (self.delimiter == "," and not padded) or (ungrouped and not has_plain):
-                return "."
-        record, cell = doubtful[0]
-        raise Unreadable(
-            f"{self.place(column, record)}: nothing shows whether {cell!r} is "
-            f"{cells.number(cell, '.'):g} or {cells.number(cell, ','):g}; "
-            "pass decimal='.' for the first or decimal=',' for the second"
-        )
+                marks = ["."]
+        cell = doubtful[0]
+        if len(marks) == 1:
+            self.notes.append(f"Took {marks[0]!r} as the decimal mark in {cell!r}")
+            return marks[0]
+        either = f"{cells.number(cell, '.'):g} or {cells.number(cell, ','):g}"
+        problem = f"nothing shows whether {cell!r} is {either}"
+        mend = "pass decimal='.' for the first or decimal=',' for the second"
+        raise self.fault(column, column.cells.index(cell), problem, mend)
+
+
+def listed(texts: Iterable[str], count: int, most: int = 6) -> str:
+    """The first few of `count` texts."""
+    first = ", ".join(text for _, text in zip(range(most), texts, strict=False))
+    return first + (f" and {count - most:,} more" if count > most else "")
 
 
 def _shown_mark(column: Sequence[Cell]) -> str | None:

@@ -4,7 +4,7 @@ import re
 
 _UNITS = {
     "day": "day|d|tag|jour|día|dia|giorno",
-    "week": "week|wk|w|woche|kw|kalenderwoche|semaine|semana|settimana",
+    "week": "week|wk|w|cw|fw|woche|kw|kalenderwoche|semaine|semana|settimana",
     "month": "month|m|monat|mois|mes|mês|mese|maand",
     "quarter": "quarter|qtr|q|quartal|trimestre",
     "year": "year|yr|fy|jahr|année|año|ano|anno|jaar",
@@ -14,7 +14,7 @@ UNIT_OF = {word: unit for unit, names in _UNITS.items() for word in names.split(
 _PERIOD = "|".join(word for word in (*UNIT_OF, "date", "datum", "fecha") if len(word) > 1)
 _NUMBERED = r"(?: ?(?:no\.?|nr\.?|num|number|#|id|index))?"
 _TOTAL = (
-    "totals?|sub-? ?total|grand total|sum|average|avg|mean|"
+    "totals?|sub-? ?total|grand total|sum|average|avg|mean|ytd|(?:overall )?result$|"
     "summe|gesamt|gesamtsumme|gesamtergebnis|insgesamt|somme|suma|soma|totale|totaal|razem|"
     "итого|всего|合计|总计|合計|總計|합계"
 )
@@ -24,7 +24,21 @@ PERIOD_HEADING = re.compile(
     r"(?: (?:end|ending|start|starting|of)| \(\w\))?"
 )
 INDEX_HEADING = re.compile(r"index|idx|id|no\.?|nr\.?|#|row|unnamed: 0")
-ITEM_HEADING = re.compile(r"item|product|part|sku|article|name")
+_ITEM = "item|product|part|sku|article|material|stock ?code|artikel|produkt|producto|produit"
+_CODE = r"(?: ?-?(?:no\.?|nr\.?|num|number|nummer|#|id|code|name|description))"
+# Records that differ under these headings are no periods, and are not added up unasked.
+ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|block|uom|unit of measure")
+CODE_HEADING = re.compile(
+    rf"{ITEM_HEADING.pattern}|(?:order|invoice|document|customer|line|plant){_CODE}"
+)
+DATE = re.compile(r"date\b|datum|fecha|\bdue\b")
+DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
+YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")
+FISCAL = re.compile(r"fiscal|\bf[yw]\b")
+QUANTITY = re.compile(r"demand|quantit|qty|units|bedarf|menge|cantidad|total orders")
+NOT_A_QUANTITY = re.compile(
+    r"price|value|amount|revenue|stock|lead|moq|shipped|preis|wert|^total$|%"
+)
 DEMAND_WORD = re.compile(
     r"\b(?:demand[ae]?|sales|orders?|quantity|qty|units|forecast|requirements?|"
     r"bedarf|nachfrage|menge|absatz|ventes|ventas|cantidad|quantité)\b"
@@ -43,7 +57,21 @@ OUTPUT_HEADING = re.compile(
     r"n|x|no\.?|nr\.?|#|number"
 )
 TIME_WORD = re.compile(r"\b(?:t|times?|hours?|hrs|min|minutes?|sec|seconds?|days|duration|cost)\b")
-RUN_HEADING = re.compile(rf"(?:production )?(?:run|lot|batch|session){_NUMBERED}")
+RUN_WORD = re.compile(r"\b(?:run|lot|batch|session|los)")
+RUN_HEADING = re.compile(rf"(?:production )?{RUN_WORD.pattern}{_NUMBERED}")
+CUMULATIVE = re.compile(r"\b(?:cum|cumul\w*|kum\w*|accumulated|running|to date|so far)\b")
+AVERAGE = re.compile(r"\b(?:average|avg|mean|auc|durchschnitt\w*)\b")
+PER_UNIT = re.compile(r"(?:\bper |/ ?|\bje |\bpro )(?!lot|batch|run|los)|\bunit |\beach\b")
+SUM = re.compile(r"\b(?:total|sum)\b")
+SIZE = re.compile(r"size|größe|lot|batch")
+FIRST_UNIT = re.compile(r"(?:first|from|start(?:ing)?) (?:unit|serial)(?: no\.?)?|first|from")
+_LAST_UNIT = r"(?:last|to|end(?:ing)?) (?:unit|serial)(?: no\.?)?|last|to"
+RUNNING_COUNT = re.compile(rf"{CUMULATIVE.pattern}|^(?:{_LAST_UNIT}|unit{_NUMBERED})$")
+LOT_UNITS = re.compile(
+    r"(?:(?:cumulative|cum\.?|total|lot|batch|run|order|number of|no\.? of) ?)*"
+    r"(?:units|quantity|qty\.?|size|output|production|pieces|pcs|menge|stückzahl|losgröße)"
+    rf"(?: (?:made|produced|built|in lot|per lot|to date|\(\w+\)))?|{_LAST_UNIT}"
+)
 BREAK_FOLLOWS = re.compile(r"break (?:after|follows)\??|before (?:a )?break\??")
 BREAK_HEADING = re.compile(
     rf"{BREAK_FOLLOWS.pattern}|(?:after (?:a )?|is )?(?:breaks?|pause|interruption)"
@@ -73,8 +101,8 @@ MONTHS = {
     name: number
     for number, names in enumerate(
         (
-            "jan january januar janvier janv enero ene",
-            "feb february februar février févr febrero",
+            "jan january januar jän jänner janvier janv enero ene",
+            "feb february februar feber février févr febrero",
             "mar march märz mär mrz mars marzo",
             "apr april avril avr abril abr",
             "may mai mayo",

@@ -1,153 +1,176 @@
-"""Excel workbooks, as a grid of cells for each sheet."""
+"""Workbooks (.xlsx, .xlsm, .xlsb, .xls, .ods), as a grid of cells for each sheet."""
 
 import io
-import warnings
+import re
+import struct
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
 
 from lotlearn import _checks as checks
 from lotlearn.reading import cells
 from lotlearn.reading.cells import Grid
-from lotlearn.reading.delimited import as_grid
+from lotlearn.reading.delimited import MAX_CELLS, as_grid, refuse_too_many
 from lotlearn.reading.files import Unreadable
 
 MAX_UNPACKED_BYTES = 150_000_000
-_ZIP = b"PK\x03\x04"
-# A compound document, or a bare worksheet stream as some programs export it.
-_XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00\x02", b"\x09\x02\x06", b"\x09\x04\x06", b"\x09\x08")
-
-
-@dataclass(frozen=True)
-class _Sheet:
-    name: str
-    visible: bool
-    read: Callable[[], Grid]
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BARE = (b"\x09\x00\x04\x00\x02", b"\x09\x02\x06", b"\x09\x04\x06", b"\x09\x08")
+_TOO_LARGE = "=(a sheet that is too large)"
+_STAND_IN = '<worksheet><sheetData><row><c t="str"><v>{}</v></c></row></sheetData></worksheet>'
+_TAG = re.compile(rb"<(?:\w+:)?(?:covered-)?(row|c|table|table-row|table-cell)(?=[\s/>])([^>]*)>")
+_PLACE = re.compile(rb"""\br=["']([A-Z]*)(\d+)|-repeated=["'](\d+)""")
+_NO_RESULT = re.compile(
+    rb'<((?:\w+:)?)c\b(?![^>]*t="str")[^>]*?( r="\w+")?(?: (?!r=)[^>]*)?(?<!/)>\s*'
+    rb"<\1f\b[^>]*(?:/>|>[^<]*</\1f>)\s*(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>"
+)
 
 
 def is_workbook(content: bytes) -> bool:
     """Told by content, since files are often misnamed."""
-    return content.startswith((_ZIP, *_XLS))
+    return content.startswith((_ZIP, _COMPOUND, *_BARE))
 
 
-def read_sheet(content: bytes, sheet: str | int | None, heading: str | int | None) -> Grid:
-    """The sheet asked for, or else the only visible one with numbers (under `heading`)."""
-    with _damage_explained():
-        sheets = _xlsx_sheets(content) if content.startswith(_ZIP) else _xls_sheets(content)
+def read_sheet(content: bytes, sheet: str | int | None, wanted: str) -> tuple[Grid, str]:
+    """The cells and name of the sheet asked for, or else of the only visible one with numbers."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        if content.startswith(_BARE):
+            return as_grid(_bare_rows(content)), "of Excel 4, with dates and times as numbers"
+        book = CalamineWorkbook.from_filelike(_prepared(content))
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
-            return _named(sheets, sheet).read()
-        grids = {sheet.name: sheet.read() for sheet in sheets if sheet.visible}
-    counts = {
-        name: sum(cells.is_amount(cell) for row in grid for cell in row)
-        for name, grid in grids.items()
-    }
+            name = _named([s.name for s in sheets], sheet)
+            return _grid(book.get_sheet_by_name(name)), repr(name)
+        hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
+        grids = {
+            s.name: _grid(book.get_sheet_by_name(s.name)) for s in sheets if s.name not in hidden
+        }
+    except (Unreadable, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a damaged file can raise anything, even a Rust panic
+        problem = f"this is not a workbook, or it is damaged or has a password ({error})"
+        raise Unreadable(f"{problem}; save it again as .xlsx or CSV") from None
+
+    counts = {n: sum(cells.is_amount(c) for row in grid for c in row) for n, grid in grids.items()}
     # A cover sheet may hold a year or a version.
     enough = 2 if max(counts.values(), default=0) > 1 else 1
     names = [name for name, count in counts.items() if count >= enough]
-    if len(names) > 1 and isinstance(heading, str):
-        wanted = cells.key(cells.tidy(heading))
-        names = [
-            name for name in names if any(cells.key(c) == wanted for r in grids[name] for c in r)
-        ] or names
+    if len(names) > 1 and wanted and not wanted.isdecimal():
+        names = [n for n in names if any(wanted in map(cells.key, r) for r in grids[n])] or names
     if len(names) > 1:
-        raise Unreadable(
-            f"several sheets hold numbers ({', '.join(map(repr, names))}); "
-            f"pass one, such as sheet={names[0]!r}"
-        )
+        listed = ", ".join(map(repr, names))
+        raise Unreadable(f"several sheets hold numbers ({listed}); pass one as sheet={names[0]!r}")
     if not names:
-        hidden = [f"; pass sheet={s.name!r} for that hidden one" for s in sheets if not s.visible]
-        raise Unreadable(
-            "no sheet holds numbers (formulas count once a spreadsheet program has saved their "
-            f"results){''.join(hidden[:1])}"
-        )
-    return grids[names[0]]
+        mend = f"; pass sheet={hidden[0]!r} for that hidden one" if hidden else ""
+        why = "formulas count once a spreadsheet program has saved their results"
+        raise Unreadable(f"no sheet holds numbers ({why}){mend}")
+    return grids[names[0]], repr(names[0])
 
 
-def _named(sheets: list[_Sheet], wanted: str | int) -> _Sheet:
-    for sheet in sheets:
-        if cells.key(cells.tidy(sheet.name)) == cells.key(cells.tidy(wanted)):
-            return sheet
-    position = cells.whole(cells.tidy(wanted))
-    if position and position <= len(sheets):
-        return sheets[position - 1]
-    mend = checks.suggestion(wanted, [sheet.name for sheet in sheets])
+def _named(names: list[str], wanted: str | int) -> str:
+    by_key = {cells.key(cells.tidy(name)): name for name in names}
+    by_position = {str(position): name for position, name in enumerate(names, start=1)}
+    if name := (by_position | by_key).get(cells.key(cells.tidy(wanted))):
+        return name
+    mend = checks.suggestion(wanted, names)
     raise Unreadable(f"sheet={checks.shown(wanted)}: there is no such sheet; {mend}")
 
 
-@contextmanager
-def _damage_explained() -> Iterator[None]:
-    with warnings.catch_warnings():
-        # openpyxl warns of styles and extensions that it leaves out.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        try:
-            yield
-        except (Unreadable, ImportError):
-            raise
-        except Exception as error:  # a damaged file can raise nearly anything in these libraries
-            raise Unreadable(
-                f"this is not an Excel workbook, or it is damaged or has a password ({error}); "
-                "save it again as .xlsx or CSV"
-            ) from None
+def _grid(sheet: Any) -> Grid:
+    last_row, last_column = sheet.end or (0, 0)
+    refuse_too_many((last_row + 1) * (last_column + 1))
+    grid = as_grid(sheet.to_python(skip_empty_area=False))
+    refuse_too_many(MAX_CELLS + (grid == [[_TOO_LARGE]]))
+    return grid
 
 
-def _xlsx_sheets(content: bytes) -> list[_Sheet]:
-    import openpyxl
+def _prepared(content: bytes) -> io.BytesIO:
+    """A copy that is safe for calamine, and in which errors and unsaved results are text.
 
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise Unreadable(
-                f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
-            )
-    load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
-
-    def read(sheet: Any) -> Grid:
-        formulas: set[tuple[int, int]] = set()
-
-        def typed(cell: Any) -> Any:
-            if cell.data_type == "f":
-                formulas.add((cell.row, cell.column))
-            return cell.value
-
-        def computed(cell: Any) -> Any:
-            never_computed = cell.value is None and cell.data_type == "n"
-            if never_computed and (getattr(cell, "row", 0), getattr(cell, "column", 0)) in formulas:
-                return cells.UNCOMPUTED
-            return cell.value
-
-        grid = _xlsx_grid(sheet, typed)
-        if not formulas:
-            return grid
-        return _xlsx_grid(load(io.BytesIO(content), data_only=True)[sheet.title], computed)
-
-    return [
-        _Sheet(sheet.title, sheet.sheet_state == "visible", partial(read, sheet))
-        for sheet in load(io.BytesIO(content)).worksheets
-    ]
+    calamine gives both as empty cells. It also reserves the whole rectangle that a sheet's cells
+    span, and ends the process if that fails. An .xls sheet is too small for that.
+    """
+    if not content.startswith(_ZIP):
+        return io.BytesIO(content)
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
+        if sum(member.file_size for member in source.infolist()) > MAX_UNPACKED_BYTES:
+            limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
+            raise Unreadable(f"the workbook unpacks to more than the limit of {limit}")
+        for name in dict.fromkeys(source.namelist()):
+            part = source.read(name)
+            if re.search(r"worksheets/[^/]*\.bin$", name):
+                refuse_too_many(_area(_binary_places(part)))
+            elif name == "content.xml":
+                refuse_too_many(_area(_xml_places(part)))
+            elif b"sheetData" in part and _area(_xml_places(part)) > MAX_CELLS:
+                part = _STAND_IN.format(_TOO_LARGE).encode()  # refused only if it is wanted
+            elif b"sheetData" in part:
+                text = rb'<\1c\2 t="str"><\1v>%s</\1v></\1c>' % cells.UNCOMPUTED.encode()
+                part = _NO_RESULT.sub(text, part.replace(b' t="e"', b' t="str"'))
+            target.writestr(name, part)
+    copy.seek(0)
+    return copy
 
 
-def _xlsx_grid(sheet: Any, value: Callable[[Any], Any]) -> Grid:
-    # Some programs state the size of a sheet wrongly, which would cut it short.
-    sheet.reset_dimensions()
-    return as_grid([value(cell) for cell in row] for row in sheet.iter_rows())
+def _area(places: Iterator[tuple[int, int]]) -> int:
+    height = width = 0
+    for row, column in places:
+        height, width = max(height, row), max(width, column)
+        if height * width > MAX_CELLS:
+            break
+    return height * width
 
 
-def _xls_sheets(content: bytes) -> list[_Sheet]:
-    import xlrd
+def _xml_places(xml: bytes) -> Iterator[tuple[int, int]]:
+    """The row and column of each filled cell of an .xlsx or .ods sheet."""
+    row = column = 0
+    for tag in _TAG.finditer(xml):
+        letters, number, repeats = (_PLACE.findall(tag[2]) or [(b"", b"", b"")])[0]
+        if tag[1] == b"table":
+            row = 0
+        elif tag[1].endswith(b"row"):
+            row, column = int(number or row + int(repeats or 1)), 0
+        else:
+            named = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
+            column = named or column + int(repeats or 1)
+            is_open = tag[1] == b"c" and not tag[2].endswith(b"/")
+            if b"value" in tag[2] or (is_open and not xml.startswith(b"</", tag.end())):
+                yield int(number or row), column
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
 
-    def value(cell: Any) -> Any:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment.time() if cell.value < 1 else moment
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code[cell.value]
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+def _binary_places(part: bytes) -> Iterator[tuple[int, int]]:
+    """The same for .xlsb, whose records begin with a type and a size in groups of seven bits."""
+    start = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])")
+    at = row = 0
+    while record := start.match(part, at):
+        index = int.from_bytes(part[record.end() : record.end() + 4], "little") + 1
+        if record[1] == b"\0":
+            row = index
+        elif 2 <= record[1][0] <= 11:
+            yield row, index
+        at = record.end() + sum((byte & 127) << 7 * i for i, byte in enumerate(record[2]))
 
-    def read(sheet: Any) -> Grid:
-        return as_grid([value(cell) for cell in row] for row in sheet.get_rows())
 
-    return [_Sheet(s.name, not s.visibility, partial(read, s)) for s in book.sheets()]
+def _bare_rows(content: bytes) -> Iterator[list[Any]]:
+    """The cells of a bare Excel 2 to 4 sheet, which old systems export and calamine cannot open."""
+    rows: dict[int, dict[int, Any]] = {}
+    stream = io.BytesIO(content)
+    while len(start := stream.read(4)) == 4:
+        code, size = struct.unpack("<HH", start)
+        body = stream.read(size)
+        if code in (0x002, 0x003, 0x004, 0x005, 0x203, 0x204, 0x205):
+            row, column = struct.unpack_from("<HH", body)
+            kind, data = code & 7, body[6 if code > 7 else 7 :]
+            value: Any = "#N/A"
+            if kind == 4:
+                value = data[2 if code > 7 else 1 :].decode("cp1252")
+            elif kind < 4:
+                (value,) = struct.unpack("<H" if kind == 2 else "<d", data)
+            rows.setdefault(row, {})[column] = value
+        elif code in (0x006, 0x0BD, 0x0FD, 0x206, 0x27E, 0x406):
+            raise ValueError("it is in an old format, with formulas or packed cells")
+    for found in (rows.get(row, {}) for row in range(max(rows) + 1)):
+        yield [found.get(column) for column in range(max(found, default=-1) + 1)]

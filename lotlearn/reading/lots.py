@@ -1,0 +1,187 @@
+"""A table of hours or costs by lot, in any of the ways that cost records give them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lotlearn import _checks as checks
+from lotlearn.reading import roles, timings, words
+from lotlearn.reading.files import FilePath, Unreadable
+from lotlearn.reading.loading import load
+from lotlearn.reading.options import reader
+from lotlearn.reading.table import Column, Name, Table
+
+_UNITS = {"lot_size": "each lot's size", "cumulative": "the units made so far"}
+_VALUES = {
+    "total": "each lot's total",
+    "average": "each lot's average per unit",
+    "cumulative_total": "the total of all units so far",
+    "cumulative_average": "the average of all units so far",
+}
+
+
+@reader
+def read_lots(
+    path: FilePath,
+    column: Name | None = None,
+    *,
+    units: Name | None = None,
+    units_are: str | None = None,
+    values_are: str | None = None,
+    missing: str | None = None,
+    clock: str | None = None,
+    sheet: Name | None = None,
+    where: Mapping[Name, Any] | None = None,
+    span: Sequence[int] | None = None,
+    across: bool | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    options: str | None = None,
+) -> pd.DataFrame:
+    """Lots as the columns `first_unit`, `lot_size` and `total`, ready for `fit_lots`.
+
+    Units that the table passes over, before its first lot or between two, become a lot whose
+    total is NaN. `.attrs["account"]` and the other arguments are as in `read_timings`.
+
+    Args:
+        column: the heading or position of the hours or costs.
+        units: the heading or position of the quantities.
+        units_are: "lot_size" or "cumulative", if the heading does not say.
+        values_are: "total", "average", "cumulative_total" or "cumulative_average", likewise.
+        missing: "skip" gives a lot without hours a total of NaN.
+
+    >>> from lotlearn import example_file
+    >>> read_lots(example_file("synthetic_lot_hours.csv")).iloc[1].tolist()
+    [101.0, 200.0, 3.02]
+    """
+    checks.choice("units_are", units_are, [*_UNITS, None])
+    checks.choice("values_are", values_are, [*_VALUES, None])
+    table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
+    table = table.only(table.filled_records())
+    amount, quantity, place = roles.of_lots(table, column, units)
+    if span is None:
+        table.refuse_bare_total(amount)
+    table = _oldest_first(table, quantity, units_are)
+    amount, quantity, place = (table.same(c) for c in (amount, quantity, place or quantity))
+    counts = _counts(table, quantity)
+    values = np.array(timings.times(table, amount, clock, missing), dtype=float)
+
+    units_are = units_are or _units_are(table, quantity, counts)
+    ends = counts if units_are == "cumulative" else np.cumsum(counts)
+    sizes = np.diff(ends, prepend=0)
+    if place != quantity and not place.headed(words.FIRST_UNIT):
+        ends = _counts(table, place)
+    elif place != quantity:
+        firsts = _counts(table, place)
+        sizes = ends - firsts + 1 if units_are == "cumulative" else sizes
+        ends = firsts + sizes - 1
+    skipped = np.round(np.diff(ends, prepend=0) - sizes, 6)
+    for record in np.flatnonzero((sizes <= 0) | (skipped < 0)):
+        problem = "this lot does not follow the one before"
+        raise table.fault(place, record, problem, "sort the lots, or pick one series with where=")
+
+    values_are = values_are or _values_are(table, amount, values, sizes, ends, units_are)
+    totals = values * {"average": sizes, "cumulative_average": ends}.get(values_are, 1)
+    if values_are.startswith("cumulative"):
+        totals = np.where(skipped > 0, np.nan, np.diff(totals, prepend=0))
+    for record in np.flatnonzero(totals <= 0):
+        problem = f"as {_VALUES[values_are]}, this leaves nothing for its lot"
+        raise table.fault(amount, record, problem, "correct it, or pass another values_are=")
+
+    both = {"first_unit": ends - sizes + 1, "lot_size": sizes, "total": totals}
+    gaps = {"first_unit": ends - sizes - skipped + 1, "lot_size": skipped, "total": np.nan}
+    lots = pd.concat([pd.DataFrame(both), pd.DataFrame(gaps)[skipped > 0]])
+    lots = lots.sort_values("first_unit", ignore_index=True)
+    table.notes.append(f"Took {table.named(quantity)} as {_UNITS[units_are]}")
+    table.notes.append(f"Took {table.named(amount)} as {_VALUES[values_are]}")
+    if values_are == "cumulative_average":
+        table.notes.append("Such tables usually follow theory='cumulative_average' in fit_lots")
+    if skipped.any():
+        table.notes.append(f"{skipped.sum():,.12g} units in no lot count only as experience")
+    result = f"{len(sizes):,} lots up to unit {ends[-1]:,.12g}, totalling {np.nansum(totals):,.12g}"
+    lots.attrs["account"] = table.account([amount, quantity, place], f"Result: {result}")
+    return lots
+
+
+def _counts(table: Table, column: Column) -> np.ndarray:
+    counts = np.array(table.numbers(column), dtype=float)
+    for record in np.flatnonzero(~(counts > 0)):
+        mend = "correct it, or leave it out with span="
+        raise table.fault(column, record, "a number of units above 0 is needed", mend)
+    return counts
+
+
+def _oldest_first(table: Table, quantity: Column, units_are: str | None) -> Table:
+    """In order of the running count, or of the lots' numbers or dates."""
+    if units_are == "cumulative" or (not units_are and words.RUNNING_COUNT.search(quantity.key)):
+        keys = _counts(table, quantity).tolist()
+    else:
+        keys = roles.lot_order(table)
+    if keys == sorted(keys):
+        return table
+    if keys != sorted(keys, reverse=True):
+        raise Unreadable("the lots are not in order; sort them, or pick one series with where=")
+    table.notes.append("The newest lot comes first")
+    return table.only(range(len(keys))[::-1])
+
+
+def _units_are(table: Table, quantity: Column, counts: np.ndarray) -> str:
+    if words.RUNNING_COUNT.search(quantity.key):
+        return "cumulative"
+    is_size = words.SIZE.search(quantity.key) or roles.lot_names(table)
+    if is_size or len(counts) == 1 or (np.diff(counts) <= 0).any():
+        return "lot_size"
+    raise _which(f"{table.named(quantity)} only rises", "units_are", _UNITS, *_UNITS)
+
+
+def _values_are(
+    table: Table,
+    amount: Column,
+    values: np.ndarray,
+    sizes: np.ndarray,
+    ends: np.ndarray,
+    units_are: str,
+) -> str:
+    """What the heading says, unless the shape of the numbers leaves a doubt."""
+    key, known = amount.key, ~np.isnan(values)
+    is_mean = words.AVERAGE.search(key) or words.PER_UNIT.search(key)
+    if words.CUMULATIVE.search(key):
+        return "cumulative_average" if is_mean else "cumulative_total"
+    doubt = f"{table.named(amount)} can be read in several ways"
+    is_running = units_are == "cumulative" and not words.RUN_WORD.search(key)
+    if is_mean and is_running and not roles.lot_names(table):
+        raise _which(doubt, "values_are", _VALUES, "cumulative_average", "average")
+    if is_mean:
+        return "average"
+    # Totals imply times per unit that fall smoothly, and at a rate that crews can have.
+    middles, logs = np.log(ends - sizes / 2)[known], np.log(values[known])
+    readings = {"total": logs - np.log(sizes[known]), "average": logs}
+    if known.sum() > 1 and (np.diff(logs) > 0).all():
+        readings["cumulative_total"] = np.log(
+            np.diff(values[known], prepend=0) / np.diff(ends[known], prepend=0)
+        )
+    if words.SUM.search(key) or words.RUN_WORD.search(key):
+        del readings["average"]
+    scatter = {}
+    for name, per_unit in readings.items() if known.sum() > 1 else ():
+        slope, start = np.polyfit(middles, per_unit, 1)
+        if 0.55 < 2**slope < 1.1:
+            scatter[name] = np.std(per_unit - start - slope * middles) + 1e-3
+    # Beside lot sizes a plain heading means totals, so another reading must be much smoother.
+    margin = 0.5 if is_running else 3
+    rivals = [
+        n for n in scatter if margin * scatter[n] < scatter.get("total", np.inf) and n != "total"
+    ]
+    if rivals:
+        raise _which(
+            doubt, "values_are", _VALUES, *sorted(rivals, key=scatter.__getitem__), "total"
+        )
+    return "total"
+
+
+def _which(doubt: str, argument: str, meanings: dict[str, str], *options: str) -> Unreadable:
+    mends = (f"{argument}={option!r} if it is {meanings[option]}" for option in options)
+    return Unreadable(f"{doubt}; pass {', or '.join(mends)}")

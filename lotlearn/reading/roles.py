@@ -1,0 +1,252 @@
+"""The role of each column: which holds the amounts, and which the periods, units or breaks."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from lotlearn.reading import calendars, cells, layout, words
+from lotlearn.reading.cells import filled
+from lotlearn.reading.files import Unreadable
+from lotlearn.reading.table import Column, Name, Table
+
+Choice = Name | bool | None
+
+
+def given(table: Table, **names: Choice) -> list[Column | None]:
+    """The columns that arguments name."""
+    chosen = {k: n for k, n in names.items() if n is not None and (n is not False or k == "column")}
+    found = {argument: table.column(argument, name) for argument, name in chosen.items()}
+    if len(set(found.values())) < len(found):
+        raise Unreadable(f"{', '.join(found)}: each must name a different column")
+    return [*map(found.get, names)]
+
+
+def only_one(
+    table: Table, candidates: Sequence[Column], what: str, like: re.Pattern[str]
+) -> Column:
+    """The only candidate for the argument `column`. A heading `like` this is the one to suggest."""
+    if not candidates:
+        problem = f"found no column of numbers for the {what} among {table.listed(table.columns)}"
+        raise Unreadable(f"{problem}; pass column= with its heading")
+    if len(candidates) == 1:
+        return candidates[0]
+    plain = [c for c in candidates if not words.NOT_A_QUANTITY.search(c.key)] or candidates
+    example = ([c for c in plain if like.search(c.key)] or plain)[-1]
+    raise Unreadable(
+        f"several {'rows' if table.across else 'columns'} hold numbers ({table.listed(candidates)})"
+        f"; pass the one with the {what}, such as column={table.called(example)}"
+        + (", or across=True if the periods run along the row" * (len(table.lines) == 1))
+    )
+
+
+def of_demand(
+    table: Table, column: Name | None, periods: Choice, is_grouped: bool
+) -> tuple[Column, Column | None]:
+    """The columns of the demand and of the periods' labels."""
+    (demand,), (labels,) = given(table, column=column), given(table, periods=periods)
+    if demand is None:
+        candidates = [
+            c
+            for c in table.columns
+            if c not in (labels, table.labels)
+            and (c.holds_amounts or (c.headed(words.DEMAND_WORD) and c.key != "order"))
+            and not _numbers_periods(table, c)
+        ]
+        candidates = [c for c in candidates if not c.headed(words.CODE_HEADING)] or candidates
+        if len(candidates) == 2 and candidates[1].headed(words.TOTAL):
+            # The total of one series is that series.
+            candidates = candidates[: 1 + (candidates[0].cells != candidates[1].cells)]
+        demand = only_one(table, candidates, "demand", words.QUANTITY)
+    if labels == demand:
+        raise Unreadable(f"periods={periods!r}: that is the column of the demand; name another")
+    return demand, labels or _label_column(table, demand, is_grouped)
+
+
+def _numbers_periods(table: Table, column: Column) -> bool:
+    """Whether a column's numbers count periods or rows rather than demand."""
+    if _is_timely(column) or column.headed(words.INDEX_HEADING) or column.position < 0:
+        return True
+    later = table.columns[table.columns.index(column) + 1 :]
+    has_demand = any(words.DEMAND_WORD.search(other.key) for other in later)
+    if not has_demand and not any(other.holds_amounts for other in later):
+        return False
+    if table.labels or words.DEMAND_WORD.search(column.key) or not layout.counts_up(column.cells):
+        return False
+    # Under an unknown heading, small numbers in order may be demand, the more so beside labels.
+    has_labels = any(layout.mostly_labels(other.cells) for other in table.columns)
+    return not column.name or (not has_labels and (len(table.lines) >= 5 or has_demand))
+
+
+def _is_timely(column: Column) -> bool:
+    return column.headed(words.PERIOD_HEADING) or layout.names_periods(column.key, column.cells)
+
+
+def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | None:
+    """The column that says most about time: dates and named periods, then counts, then text."""
+    if table.labels and table.labels != demand:
+        return table.same(table.labels)
+    others = [c for c in table.columns if c != demand and filled(c.cells)]
+    enough = len(table.filled_records()) / 2
+    timely = [c for c in others if _is_timely(c)]
+    # Of tables side by side, the demand's own is that with no empty column in between.
+    positions = {c.position for c in table.columns}
+    between = {c: range(*sorted((c.position, demand.position))) for c in timely}
+    timely = [c for c in timely if positions.issuperset(between[c])] or timely
+    nearest = sorted(timely, key=lambda c: (c.position < demand.position, -len(between[c])))
+    timely = [c for c in timely if c in {c.key or c.position: c for c in nearest}.values()]
+    timely = [c for c in timely if len(filled(c.cells)) > enough] or timely[:is_grouped]
+    dated = [c for c in timely if layout.holds_dates(c.cells)]
+    if is_grouped and len({tuple(c.cells) for c in dated}) > 1:
+        example = next((c for c in dated if words.DUE.search(c.key)), dated[0])
+        mend = f"pass the one to plan by, such as periods={table.called(example)}"
+        raise Unreadable(f"several columns hold dates ({table.listed(dated)}); {mend}")
+    if timely:
+        timely = dated if is_grouped and dated else timely
+        return max(
+            timely, key=lambda c: (len(set(filled(c.cells))), c.headed(words.PERIOD_HEADING))
+        )
+    for column in others:
+        if _numbers_periods(table, column) and layout.counts_up(column.cells):
+            return column
+    for column in (c for c in others if c.position < demand.position):
+        is_text = 2 * sum(map(cells.is_amount, column.cells)) < len(filled(column.cells))
+        varies = len(set(filled(column.cells))) > 1 or len(table.lines) == 1
+        if varies and (is_text or column.headed(words.ITEM_HEADING)):
+            return column
+    return None
+
+
+def of_timings(
+    table: Table, column: Name | None, repetition: Choice, breaks: Choice, lengths: Choice
+) -> tuple[Column, Column | None, Column | None]:
+    """The columns of the times, the repetitions and the breaks."""
+    time, count, marks = given(table, column=column, repetition=repetition, breaks=breaks)
+    free = [
+        c
+        for c in table.columns
+        if c not in (time, count, marks, *given(table, break_lengths=lengths))
+    ]
+    counts = [c for c in free if c.holds_amounts and c.headed(words.REPETITION_HEADING)]
+    runs = [c for c in free if c.headed(words.RUN_HEADING) and filled(c.cells)]
+    flags = [c for c in free if c.headed(words.BREAK_HEADING)]
+    numeric = [c for c in _amounts(free) if c not in (*counts, *runs, *flags)]
+    rows = [c for c in numeric[: None if time else -1] if _counts_records(c)]
+    numeric = [c for c in numeric if c not in rows]
+    if time is None:
+        candidates = [c for c in numeric if not c.headed(words.OUTPUT_HEADING)]
+        candidates = [c for c in candidates if not c.headed(words.LOT_UNITS)]
+        _refuse_lots(table, (candidates or table.columns)[-1], count, repetition)
+        time = only_one(table, candidates, "times", words.TIME_WORD)
+    _refuse_lots(table, time, count, repetition)
+    numeric = [c for c in numeric if c != time]
+
+    if repetition is None:
+        # "Units" may as well be the size of a lot; a cumulative count rises down the log.
+        counts = counts or [c for c in numeric if _is_cumulative(table, c)]
+        # A row index that starts at 0 says no more than the order of the records.
+        index = [*range(len(table.lines))]
+        counts = counts or [c for c in rows if [*map(cells.whole, c.cells)] != index][:1]
+        if len(counts) > 1 or (numeric and not counts and not rows):
+            raise Unreadable(
+                f"cannot tell which of {table.listed(counts or numeric)} numbers the units; pass "
+                "it as repetition=, or repetition=False if each record is the next unit. If each "
+                "record is a lot, use read_lots"
+            )
+        count = counts[0] if counts else None
+    if breaks is None:
+        if len(found := flags + runs) > 1:
+            mend = f"pass one, such as breaks={table.called(found[0])}, or breaks=False"
+            raise Unreadable(f"{table.listed(found)} may each mark the breaks; {mend}")
+        marks = found[0] if found else None
+    return time, count, marks
+
+
+def _amounts(columns: Sequence[Column]) -> list[Column]:
+    """The columns of numbers, bar those that label periods."""
+    timely = [c for c in columns if _is_timely(c) and not words.TIME_WORD.search(c.key)]
+    return [column for column in columns if column.holds_amounts and column not in timely]
+
+
+def _counts_records(column: Column) -> bool:
+    numbers = [number for number in map(cells.whole, column.cells) if number is not None]
+    rises = len(numbers) == len(column.cells) > 1 and numbers == sorted(set(numbers))
+    starts_low = cells.whole(column.cells[0]) in (0, 1) and not words.TIME_WORD.search(column.key)
+    return starts_low and (rises or layout.counts_up(column.cells))
+
+
+def _is_cumulative(table: Table, column: Column) -> bool:
+    if column.name and not column.headed(words.OUTPUT_HEADING):
+        return False
+    values = pd.Series(table.numbers(column), dtype=float).dropna()
+    if values.nunique() < max(2 if values.min() <= 1 else 8, 0.9 * len(values)):
+        return False
+    return bool(np.corrcoef(values.rank(), np.arange(len(values)))[0, 1] > 0.95)
+
+
+def lot_names(table: Table) -> Column | None:
+    """The column that gives each record a lot (or a year) of its own."""
+    named = [c for c in table.columns if c.headed(words.RUN_HEADING) or _is_timely(c)]
+    return next((c for c in named if 1 < len(set(filled(c.cells))) == len(table.lines)), None)
+
+
+def lot_order(table: Table) -> list[int]:
+    """The place of each lot in time, by its date or else by its number; empty if it has neither."""
+    for column in sorted(table.columns, key=lambda column: not _is_timely(column)):
+        found = calendars.readings(column.cells, column.key) if _is_timely(column) else []
+        if found and len(set(column.cells)) > 1:
+            return min(
+                found, key=lambda r: min(r.disorder[1], len(r.places) - r.disorder[1])
+            ).places
+        numbers = [re.fullmatch(r"(\D*)(\d+)", cells.text(cell)) for cell in column.cells]
+        if column.headed(words.RUN_HEADING) and len({n and n[1] for n in numbers}) == 1:
+            return [int(number[2]) for number in numbers if number]
+    return []
+
+
+def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: Choice) -> None:
+    """Totals and averages fit a curve well, but a wrong one. `repetition=` overrules a doubt."""
+    units = [c for c in table.headed(words.LOT_UNITS) if c != time and c.holds_amounts]
+    units = [c for c in units if not layout.counts_up(c.cells) and set(c.cells) - {1.0, "1"}]
+    names, is_mean = lot_names(table), words.AVERAGE.search(time.key)
+    is_lots = bool(units and names and names.headed(words.RUN_HEADING))
+    values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]
+    if words.CUMULATIVE.search(time.key):
+        sign, is_sure = f"{table.named(time)} is cumulative", True
+    elif is_lots or (units and (is_mean or words.SUM.search(time.key))):
+        sign = f"each record is a lot, with its units in {table.named(units[0])}"
+        is_sure = is_lots and bool(is_mean or words.PER_UNIT.search(time.key))
+    elif len(values) > 4 and values == sorted(set(values)) and values[-1] > 2 * values[0]:
+        sign, is_sure = f"{table.named(time)} only rises, like a running total", False
+    else:
+        return
+    if repetition is None or (is_lots and count in units):
+        mend = ", or pass repetition=False if each record is the next unit" * (not is_sure)
+        if units and not is_lots and not is_sure:
+            mend += f", or repetition={table.called(units[0])} if that numbers single units"
+        raise Unreadable(f"these are not times of single units, as {sign}; use read_lots{mend}")
+    table.notes.append(f"Took each time as one unit's, as asked, though {sign}")
+
+
+def of_lots(
+    table: Table, column: Name | None, units: Name | None
+) -> tuple[Column, Column, Column | None]:
+    """The columns of the hours or costs, of the units, and of each lot's first or last unit."""
+    amount, quantity = given(table, column=column, units=units)
+    free = [c for c in _amounts(table.columns) if c not in (amount, quantity)]
+    free = [c for c in free if not any(map(c.headed, (words.RUN_HEADING, words.CODE_HEADING)))]
+    free = [c for c in free if c.name or not _counts_records(c) or len(free) < 3]
+    first = next((c for c in free if c.headed(words.FIRST_UNIT)), None)
+    counts = [c for c in free if c.headed(words.LOT_UNITS) or c.headed(words.REPETITION_HEADING)]
+    rest = [c for c in free if c not in (first, *counts)]
+    if quantity is None:
+        sizes = [c for c in counts if not words.RUNNING_COUNT.search(c.key)]
+        running = [c for c in counts if c not in sizes]
+        # A running count also shows the units made before the first lot, or between two.
+        first = first or (running[0] if running and len(sizes) == 1 else None)
+        if len(sizes or running) != 1:
+            options = table.listed(counts or rest or table.columns)
+            raise Unreadable(f"cannot tell which of {options} counts the units; pass it as units=")
+        quantity = (sizes or running)[0]
+    return amount or only_one(table, rest, "hours or costs", words.TIME_WORD), quantity, first
