@@ -33,6 +33,11 @@ class _MathRenderer(IPythonRenderer):
         return _mathml(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
 
 
+def markdown_html(source: str, attachments: dict[str, Any]) -> str:
+    renderer = _MathRenderer(escape=False, attachments=attachments, exclude_anchor_links=True)
+    return str(MarkdownWithMath(renderer=renderer).render(source))
+
+
 class OfflineExporter(HTMLExporter):
     """Exports the body of a page."""
 
@@ -43,9 +48,4 @@ class OfflineExporter(HTMLExporter):
 
     @pass_context
     def markdown2html(self, context: Any, source: str) -> str:
-        renderer = _MathRenderer(
-            escape=False,
-            attachments=context.get("cell", {}).get("attachments", {}),
-            exclude_anchor_links=True,
-        )
-        return str(MarkdownWithMath(renderer=renderer).render(source))
+        return markdown_html(source, context.get("cell", {}).get("attachments", {}))

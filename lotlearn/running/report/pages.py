@@ -1,7 +1,9 @@
-"""A page for each executed notebook, and the index."""
+"""A page for each executed notebook, and the front page."""
 
+import base64
+import copy
+import json
 import platform
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -14,14 +16,23 @@ from pygments.formatters import HtmlFormatter
 from lotlearn import __version__
 from lotlearn.replication import VERDICTS, Ledger
 from lotlearn.running.report.offline import OfflineExporter
+from lotlearn.running.report.outline import preview, with_contents
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "highspy", "papermill")
+_READING_ORDER = (
+    "start_here",
+    "spradlin_1965",
+    "chiu_chen_2005",
+    "rachamadugu_schriber_1995",
+    "chang_chang_chen_2004",
+    "when_learning_matters",
+)
 _MEANINGS = {
-    "matches": "within one unit of the last digit that the paper resolves",
-    "consistent": "follows from other numbers that the paper prints",
-    "explained": "differs, and code shows the cause",
-    "differs": "differs, and the cause is unknown",
-    "not reproducible": "the paper withholds an input, or prints one draw of a random method",
+    "matches": "our model gives the printed number from the paper's inputs",
+    "consistent": "the number follows from other numbers that the paper prints",
+    "explained": "the number differs, and a check reproduces it or locates the error",
+    "differs": "the number differs, and we cannot show why",
+    "not reproducible": "the paper withholds an input, or a detail of the method that gave it",
     "illegible": "damaged in our copy; not an error of the authors",
 }
 
@@ -44,27 +55,42 @@ class Outcome:
     ledger: Ledger | None = None
     faults: list[str] = field(default_factory=list)
 
-    @property
-    def title(self) -> str:
-        cells = self.executed.cells if self.executed else []
-        text = next((cell.source for cell in cells if cell.cell_type == "markdown"), "")
-        heading = re.match(r"# (.+)", text)
-        return heading[1] if heading else ""
-
 
 def notebook_page(executed: NotebookNode, name: str) -> str:
-    body, _ = OfflineExporter().from_notebook_node(executed)
-    code_style = HtmlFormatter(style="default").get_style_defs(".highlight")
+    """The page for `name`.ipynb, which it links to as a file in the same folder."""
+    body, contents = with_contents(OfflineExporter().from_notebook_node(executed)[0])
     return _TEMPLATES.get_template("notebook.html").render(
-        title=name, body=body, code_style=code_style
+        title=preview(executed).title or name,
+        name=name,
+        source=_embedded(executed),
+        body=body,
+        contents=contents,
+        code_style=HtmlFormatter(style="default").get_style_defs(".highlight"),
     )
 
 
+def _embedded(executed: NotebookNode) -> str:
+    """The notebook without its outputs, in base64, small enough to be a link's own address.
+
+    On a page opened from disk, Chromium shows a linked file as text instead of saving it.
+    """
+    notebook = copy.deepcopy(executed)
+    for part in (notebook, *notebook.cells):
+        for run_detail in ("papermill", "execution", "widgets"):
+            part.metadata.pop(run_detail, None)
+        if part.get("cell_type") == "code":
+            part.update(outputs=[], execution_count=None)
+    return base64.b64encode(json.dumps(notebook, indent=1).encode()).decode()
+
+
 def index_page(outcomes: Sequence[Outcome]) -> str:
+    """The front page: our notebooks in reading order, then any others as they are given."""
+    rank = {name: position for position, name in enumerate(_READING_ORDER)}
+    ordered = sorted(outcomes, key=lambda outcome: rank.get(outcome.name, len(rank)))
     versions = {"lotlearn": __version__, "Python": platform.python_version()}
     return _TEMPLATES.get_template("index.html").render(
-        title="lotlearn: replication report",
-        outcomes=outcomes,
+        title="lotlearn: lot sizing when crews learn and forget",
+        notebooks=[(outcome, preview(outcome.executed)) for outcome in ordered],
         meanings={verdict: _MEANINGS[verdict] for verdict in VERDICTS},
         versions=versions | {name: version(name) for name in _LIBRARIES},
     )
