@@ -1,43 +1,65 @@
-"""The data of Chiu & Chen's model, and what follows from the data alone."""
+"""The data of Chiu & Chen's model in a working shop, and what follows from the data alone."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from numbers import Number
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lotlearn import _checks as checks
 from lotlearn.curves import LearningCurve
+from lotlearn.dynamic.compiled.types import INSTANT, Curve, Floats, Integers, Rates
+from lotlearn.dynamic.periods import Demand, Span, checked_demand
+from lotlearn.forgetting import Decay, Law, Remembered
 
 MAX_PERIODS = 5_000
 MAX_UNITS = 10**12
 MAX_COST = 1e15
 
-# Times closer than this, in periods, are the same instant: a period filled to the brim is feasible.
-INSTANT = 1e-9
 # So that 0.1 + 0.2 + 0.7 calls for one unit, not two.
 _NEGLIGIBLE_DEMAND = 1e-6
+_COSTS = ("labor_cost", "material_cost", "carrying_rate", "cost_per_setup", "holding_cost")
 
 
 @dataclass(frozen=True)
 class Problem:
     """One product, demand by period, and a crew that learns and forgets. Times are in periods.
 
+    The arguments from `initial_stock` on describe a working shop. Each defaults to what the paper
+    assumes.
+
     Args:
-        demand: units due at the end of each period (d_i).
-        setup_time: time of the nth setup without forgetting (S_1 and r_s, Eq. 1).
-        unit_time: time of the nth unit without forgetting (t_11 and r_p, Eq. 2).
+        demand: units due at the end of each period (d_i). A Series brings its labels and dates.
+        setup_time: time of the nth setup without forgetting (S_1 and r_s, Eq. 1). A plain number
+            is a curve with no learning.
+        unit_time: time of the nth unit without forgetting (t_11 and r_p, Eq. 2), or a number.
         setup_forgetting: share of setup experience that a new run does not recall (f_s, Eq. 3).
-        unit_forgetting: share of units made that a new run does not recall (f_p, Eq. 4).
+            None means no forgetting.
+        unit_forgetting: share of units made that a new run does not recall (f_p, Eq. 4), or
+            `Remembered(share)`, or `Decay(half_life)`, or None.
         labor_cost: cost of one period of the crew's time (C_o).
         material_cost: material and overhead per unit (C_m).
         carrying_rate: share of a unit's own cost charged per period in stock (C_h).
+        initial_stock: units on hand at time 0, which serve the earliest demand.
+        safety_stock: units that must remain at the end of every period. Carrying these and the
+            initial stock is left out of the cost, as no plan can change it.
+        units_made: units that the crew made before time 0. The first run follows a break too.
+        setups_made: setups that the crew made before time 0.
+        cost_per_setup: money for each setup, on top of its labour.
+        holding_cost: money per unit and period in stock, on top of `carrying_rate`.
+        min_lot: the smallest lot allowed.
+        lot_multiple: every lot is a multiple of this. Units left over are due at the end of the
+            last period, and are carried until then.
+        early_starts: whether a run may start earlier than its own due dates need, to make room
+            for the next.
 
-    >>> curve = LearningCurve(0.1, 0.9)
     >>> costs = {"labor_cost": 1000, "material_cost": 500, "carrying_rate": 0.05}
-    >>> Problem([1.5, 0, 2.25], curve, curve, **costs).units
-    (2, 0, 2)
+    >>> problem = Problem([1.5, 0, 2.25], 0.1, LearningCurve(0.1, 0.9), initial_stock=3, **costs)
+    >>> problem.units, problem.net_units
+    ((2, 0, 2), (0, 0, 1))
     """
 
     demand: Sequence[float]
@@ -45,69 +67,197 @@ class Problem:
     unit_time: LearningCurve
     _: KW_ONLY
     setup_forgetting: float = 0.0
-    unit_forgetting: float = 0.0
+    unit_forgetting: Law = 0.0
     labor_cost: float
     material_cost: float
     carrying_rate: float
+    initial_stock: float = 0.0
+    safety_stock: float = 0.0
+    units_made: float = 0.0
+    setups_made: float = 0.0
+    cost_per_setup: float = 0.0
+    holding_cost: float = 0.0
+    min_lot: int = 1
+    lot_multiple: int = 1
+    early_starts: bool = False
+
+    if TYPE_CHECKING:
+        # The constructor takes more kinds of value than the fields hold.
+        def __init__(
+            self,
+            demand: Sequence[float],
+            setup_time: LearningCurve | float,
+            unit_time: LearningCurve | float,
+            *,
+            setup_forgetting: float | None = ...,
+            unit_forgetting: Law | None = ...,
+            labor_cost: float,
+            material_cost: float,
+            carrying_rate: float,
+            initial_stock: float = ...,
+            safety_stock: float = ...,
+            units_made: float = ...,
+            setups_made: float = ...,
+            cost_per_setup: float = ...,
+            holding_cost: float = ...,
+            min_lot: int = ...,
+            lot_multiple: int = ...,
+            early_starts: bool = ...,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
-        demand = checks.numbers("demand", self.demand, at_least=0, max_length=MAX_PERIODS)
-        if sum(demand) > MAX_UNITS:
+        store = partial(object.__setattr__, self)
+        store("demand", checked_demand(self.demand, MAX_PERIODS))
+        if sum(self.demand) > MAX_UNITS:
             raise ValueError(
-                f"demand totals {sum(demand):.3g} units and the limit is {MAX_UNITS:.0e}: "
+                f"demand totals {sum(self.demand):.3g} units and the limit is {MAX_UNITS:.0e}: "
                 "count it in larger units"
             )
-        object.__setattr__(self, "demand", demand)
         for name in ("setup_time", "unit_time"):
-            checks.instance(name, getattr(self, name), LearningCurve, "LearningCurve(0.25, 0.8)")
+            store(name, _curve(name, getattr(self, name)))
+        if isinstance(self.setup_forgetting, Remembered | Decay):
+            raise ValueError(
+                f"setup_forgetting={self.setup_forgetting}: must be a share between 0 and 1; "
+                "Remembered and Decay are for unit_forgetting only"
+            )
         for name in ("setup_forgetting", "unit_forgetting"):
-            object.__setattr__(self, name, checks.fraction(name, getattr(self, name)))
-        for name in ("labor_cost", "material_cost", "carrying_rate"):
-            value = checks.number(name, getattr(self, name), at_least=0, at_most=MAX_COST)
-            object.__setattr__(self, name, value)
+            if not isinstance(law := getattr(self, name), Remembered | Decay):
+                store(name, 0.0 if law is None else checks.fraction(name, law))
+        for name in _COSTS:
+            store(name, checks.number(name, getattr(self, name), at_least=0, at_most=MAX_COST))
+        for name in ("initial_stock", "safety_stock", "units_made", "setups_made"):
+            store(name, checks.number(name, getattr(self, name), at_least=0, at_most=MAX_UNITS))
+        for name in ("min_lot", "lot_multiple"):
+            value = getattr(self, name)
+            store(name, checks.whole_number(name, value, at_least=1, at_most=MAX_UNITS))
+        if not isinstance(self.early_starts, bool | np.bool_):
+            shown = checks.shown(self.early_starts)
+            raise ValueError(f"early_starts={shown}: must be True or False")
+        store("early_starts", bool(self.early_starts))
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        """The user's name for each period, if the demand came with names."""
+        return cast(Demand, self.demand).labels
+
+    @property
+    def dates(self) -> tuple[Span, ...] | None:
+        """The first and last day of each period, if the demand came with dates."""
+        return cast(Demand, self.demand).dates
 
     @cached_property
     def units(self) -> tuple[int, ...]:
         """Whole units due in each period: cumulative demand, rounded up."""
-        fractions, wholes = np.modf(self.demand)
-        due = np.cumsum(wholes) + np.ceil(np.cumsum(fractions) - _NEGLIGIBLE_DEMAND)
-        return tuple(np.diff(due, prepend=0).astype(np.int64).tolist())
+        return _whole_units(self.demand, 0.0)
+
+    @cached_property
+    def net_units(self) -> tuple[int, ...]:
+        """Whole units to be made for each period, after the initial and the safety stock."""
+        return _whole_units(self.demand, self.initial_stock - self.safety_stock)
 
     @cached_property
     def peak_periods(self) -> tuple[int, ...]:
         """The periods that break the paper's Assumption 3.
 
-        A run started for such a period, with no stock, could not be set up and make that
-        period's demand inside it.
+        A crew that makes each period's net demand in a run of its own could not set up and make
+        that of such a period inside it.
         """
         made, due = period_ends(self)
         setups = setup_times(self, 2)[np.minimum(np.arange(len(due)), 1)]
-        work = making_times(self, (1 - self.unit_forgetting) * made[:-1], np.diff(made))
+        experience = recalled(self, made, due, np.arange(len(made)), early_starts=False)
+        work = making_times(self, experience, np.diff(made))
         return tuple(due[setups + work > 1 + INSTANT].tolist())
 
 
-def period_ends(problem: Problem) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Cumulative units, from 0, through each period that has demand; and those periods."""
-    units = np.array(problem.units, dtype=np.int64)
+def _curve(name: str, value: object) -> LearningCurve:
+    if isinstance(value, Number):
+        return LearningCurve(checks.number(name, value, at_least=0), 1)
+    example = "LearningCurve(0.25, 0.8), or a number for no learning"
+    return checks.instance(name, value, LearningCurve, example)
+
+
+def _whole_units(demand: Sequence[float], free_stock: float) -> tuple[int, ...]:
+    fractions, wholes = np.modf(demand)
+    fraction, whole = math.modf(free_stock)
+    due = np.cumsum(wholes) - whole + np.ceil(np.cumsum(fractions) - fraction - _NEGLIGIBLE_DEMAND)
+    return tuple(np.diff(np.maximum(0, due), prepend=0).astype(np.int64).tolist())
+
+
+def check_problem(problem: Problem) -> None:
+    checks.instance("problem", problem, Problem, "dynamic.Problem(demand=[6, 9, 11], ...)")
+
+
+def period_name(problem: Problem, period: int) -> str:
+    """A period as messages name it after the word "period": its number, and its label if any."""
+    return f"{period} ({problem.labels[period - 1]})" if problem.labels else str(period)
+
+
+def period_ends(problem: Problem, total: int = 0) -> tuple[Integers, Integers]:
+    """Cumulative net units, from 0, through each period that needs any; and those periods.
+
+    Units beyond the need, up to `total`, are due in the last period.
+    """
+    units = np.array(problem.net_units, dtype=np.int64)
+    units[-1] += max(0, total - units.sum())
     busy = np.flatnonzero(units)
     return np.concatenate(([0], np.cumsum(units[busy]))), busy + 1
 
 
-def setup_times(problem: Problem, runs: int) -> NDArray[np.float64]:
+def smallest_lot(problem: Problem, units: int = 1) -> int:
+    """The smallest allowed lot that holds so many units."""
+    return -(-max(units, problem.min_lot) // problem.lot_multiple) * problem.lot_multiple
+
+
+def setup_times(problem: Problem, runs: int) -> Floats:
     """The time of each of the first `runs` setups (Eq. 3)."""
-    return problem.setup_time((1 - problem.setup_forgetting) * np.arange(runs) + 1)
+    before = problem.setups_made + np.arange(runs)
+    return problem.setup_time((1 - problem.setup_forgetting) * before + 1)
 
 
-def unit_curve(problem: Problem) -> tuple[float, float, float, float]:
+def setup_costs(problem: Problem, times: Floats) -> Floats:
+    """What setups of these lengths cost."""
+    return problem.labor_cost * times + problem.cost_per_setup
+
+
+def unit_curve(problem: Problem) -> Curve:
     """The curve of unit times, in the form that compiled code takes."""
     curve = problem.unit_time
     return curve.first, curve.exponent, curve.floor, curve.floor_reached_at
 
 
-def making_times(
-    problem: Problem, experience: NDArray[np.floating], counts: NDArray[np.int64]
-) -> NDArray[np.float64]:
-    """The time to make each count of units without a break, from the experience beside it."""
-    from lotlearn.dynamic import _runs
+def unit_rates(problem: Problem) -> Rates:
+    """What making and carrying units costs, in the form that compiled code takes."""
+    return problem.labor_cost, problem.material_cost, problem.carrying_rate, problem.holding_cost
 
-    return _runs.time_sums_of_each(unit_curve(problem), experience.astype(float), counts)[0]
+
+def decay_rate(law: Decay) -> float:
+    """The rate at which the logarithm of experience falls in a break."""
+    return math.log(2) / max(law.half_life, 1e-100)
+
+
+def making_times(problem: Problem, experience: Floats, counts: Integers) -> Floats:
+    """The time to make each count of units without a break, from the experience beside it."""
+    from lotlearn.dynamic.compiled import sums
+
+    return sums.time_sums_of_each(unit_curve(problem), experience.astype(float), counts)[0]
+
+
+def recalled(
+    problem: Problem, made: Integers, due: Integers, cuts: Integers, early_starts: bool
+) -> Floats:
+    """The experience that each run begins with, where run j + 1 begins at `made[cuts[j]]`."""
+    law = problem.unit_forgetting
+    if isinstance(law, Decay):
+        from lotlearn.dynamic.compiled.decay import latest_schedule
+
+        times = np.zeros((len(cuts), 3))
+        times[0, 0] = problem.units_made
+        setups, curve = setup_times(problem, len(cuts)), unit_curve(problem)
+        latest_schedule(made, due, cuts, setups, curve, decay_rate(law), early_starts, times)
+        return times[1:, 0]
+    if isinstance(law, Remembered):
+        experience = [law.after_break(problem.units_made)]
+        for lot in np.diff(made[cuts]).tolist():
+            experience.append(law.after_break(experience[-1] + lot))
+        return np.array(experience[:-1])
+    return (1 - law) * (problem.units_made + made[cuts[:-1]])

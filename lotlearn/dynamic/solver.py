@@ -1,44 +1,40 @@
-"""Chiu & Chen's dynamic program: over whole periods (Eq. 16) or over any whole units (Eq. 15)."""
+"""The cheapest plan: which plans are searched, and by which method."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from lotlearn import _checks as checks
-from lotlearn.dynamic.plan import Plan, check_problem, evaluate
-from lotlearn.dynamic.problem import (
-    INSTANT,
-    Problem,
-    making_times,
-    period_ends,
-    setup_times,
-    unit_curve,
-)
+from lotlearn._display import listed
+from lotlearn.dynamic.feasibility import require_feasible
+from lotlearn.dynamic.methods import early_starts, grid, late_starts
+from lotlearn.dynamic.methods.candidates import fixed_share
+from lotlearn.dynamic.plan import LATE_STARTS, Plan, evaluate
+from lotlearn.dynamic.problem import MAX_PERIODS, Problem, check_problem, period_name
 from lotlearn.errors import InfeasibleError
 
 MAX_UNITS_FOR_ANY_LOTS = 5_000
-
-_CLASSES = {
-    "whole_periods": "whose lots cover whole periods",
-    "any": "with lots of any whole number of units",
-}
-# An extra run must save more than rounding error, so that ties go to the fewest runs.
-_TIE = 1e-13
+# Under Remembered and Decay: the periods with demand, or the multiples with lots="any".
+MAX_STEPS_FOR_BOUNDS = 1_000
+# With min_lot or lot_multiple, every allowed lot is searched by default up to so many multiples.
+_ANY_LOTS_BY_DEFAULT = 2_000
+_ANY_LOTS_BY_DEFAULT_FOR_BOUNDS = 100
 
 
-def solve(problem: Problem, runs: int | None = None, lots: str = "whole_periods") -> Plan:
-    """The cheapest plan, among those in which each run starts as late as its due dates allow.
+def solve(problem: Problem, runs: int | None = None, lots: str | None = None) -> Plan:
+    """The cheapest plan. Its `optimal_among` says of which plans it is proven to be the best.
+
+    Under `Remembered` and `Decay` a large problem may end without a proof. The result is then the
+    best plan found, with a `lower_bound`, and `optimal_among` is None.
 
     Args:
         problem: the data.
         runs: the number of production runs (n); by default, the best number.
         lots: "whole_periods" for lots that cover whole periods (Eq. 16), or "any" for lots of
-            any whole number of units (Eq. 15), which can be cheaper when demand has peaks.
+            any whole number of units (Eq. 15), which can be cheaper. The default is
+            "whole_periods", or "any" for a small problem with `min_lot` or `lot_multiple`.
 
     Raises:
         InfeasibleError: if demand cannot be met, or not in that number of runs.
+        NoPlanFoundError: if a search for that number of runs ends with no plan and no proof.
 
     >>> from lotlearn import LearningCurve
     >>> problem = Problem([6, 9, 11, 5, 3, 15], LearningCurve(0.25, 0.8), LearningCurve(0.05, 0.9),
@@ -48,26 +44,24 @@ def solve(problem: Problem, runs: int | None = None, lots: str = "whole_periods"
     >>> plan.lot_sizes, round(plan.cost, 2)
     ([15, 19, 15], 27421.43)
     """
-    most = _check(problem, lots)
+    points = _checked_grid(problem, lots)
     if runs is None:
-        best = next(_best_lots(problem, lots, most, any_count=True), [])
-        return _optimal(problem, best, f"plans {_CLASSES[lots]}")
+        if points is None:
+            return Plan(problem, (), "all plans", 0.0, "all plans")
+        return _best_plans(problem, points, None)[0]
     runs = checks.whole_number("runs", runs, at_least=1)
-    if runs > most:
-        raise InfeasibleError(
-            f"runs={runs}: at most {most} are possible, one for each period with demand"
-        )
-    found = {len(sizes): sizes for sizes in _best_lots(problem, lots, runs)}
-    if runs not in found:
-        raise InfeasibleError(
-            f"runs={runs}: in every such plan a setup would begin before the previous run ends, "
-            f"because of the peaks in periods {checks.shown(list(problem.peak_periods))}; "
-            f"try runs={max(found)}"
-        )
-    return _optimal(problem, found[runs], f"{runs}-run plans {_CLASSES[lots]}")
+    if points is None or runs > points.most_runs:
+        most = points.most_runs if points else 0
+        cause = "one for each period with demand"
+        if grid.has_lot_rules(problem):
+            cause = "with lots that min_lot and lot_multiple allow"
+        raise InfeasibleError(f"runs={runs}: at most {most} are possible, {cause}")
+    if found := _best_plans(problem, points, range(runs, runs + 1)):
+        return found[0]
+    raise InfeasibleError(_why_not(problem, points, runs))
 
 
-def solve_by_runs(problem: Problem, *, lots: str = "whole_periods") -> dict[int, Plan]:
+def solve_by_runs(problem: Problem, *, lots: str | None = None) -> dict[int, Plan]:
     """The cheapest plan for each feasible number of runs (F_n), as in the paper's Table 1.
 
     >>> from lotlearn import LearningCurve
@@ -76,82 +70,76 @@ def solve_by_runs(problem: Problem, *, lots: str = "whole_periods") -> dict[int,
     >>> {runs: plan.lot_sizes for runs, plan in solve_by_runs(problem).items()}
     {1: [26], 2: [15, 11], 3: [6, 9, 11]}
     """
-    return {
-        len(sizes): _optimal(problem, sizes, f"{len(sizes)}-run plans {_CLASSES[lots]}")
-        for sizes in _best_lots(problem, lots, _check(problem, lots))
-    }
+    if (points := _checked_grid(problem, lots)) is None:
+        return {}
+    plans = _best_plans(problem, points, range(1, points.most_runs + 1))
+    return {plan.runs: plan for plan in plans}
 
 
-def _optimal(problem: Problem, lot_sizes: list[int], among: str) -> Plan:
-    return replace(evaluate(problem, lot_sizes), optimal_among=among)
-
-
-def _check(problem: Problem, lots: str) -> int:
-    """Refuse what cannot be solved, and return the most runs that a plan can have."""
+def _checked_grid(problem: Problem, lots: str | None) -> grid.Grid | None:
+    """Refuse what cannot be solved. There is no grid if nothing has to be made."""
     check_problem(problem)
-    checks.choice("lots", lots, _CLASSES)
-    made, due = period_ends(problem)
-    if lots == "any" and made[-1] > MAX_UNITS_FOR_ANY_LOTS:
+    by_bounds = fixed_share(problem) is None
+    steps = grid.steps_for_any_lots(problem)
+    if lots is None:
+        small = steps <= (_ANY_LOTS_BY_DEFAULT_FOR_BOUNDS if by_bounds else _ANY_LOTS_BY_DEFAULT)
+        lots = "any" if small and grid.has_lot_rules(problem) else "whole_periods"
+    checks.choice("lots", lots, ("whole_periods", "any"))
+    under = f" under {type(problem.unit_forgetting).__name__}" if by_bounds else ""
+    limit = MAX_STEPS_FOR_BOUNDS if by_bounds else MAX_UNITS_FOR_ANY_LOTS
+    if lots == "any" and steps > limit:
+        kind = "units" if problem.lot_multiple == 1 else "multiples of lot_multiple"
         raise ValueError(
-            f"lots='any' is limited to {MAX_UNITS_FOR_ANY_LOTS:,} units and demand totals "
-            f"{made[-1]:,}: use lots='whole_periods'"
+            f"lots='any' is limited to {limit:,} {kind}{under} and demand totals {steps:,}: "
+            "use lots='whole_periods'"
         )
-    # One unbroken run is the fastest way to make any number of units: if it is late, all are.
-    needed = problem.setup_time.first + making_times(problem, np.zeros(len(due)), made[1:])
-    lacking = needed - due
-    if (late := np.flatnonzero(lacking > INSTANT)).size:
-        first, worst = late[0], lacking.argmax()
-        message = (
-            f"demand cannot be met in period {due[first]}: the setup and the {made[first + 1]:,} "
-            f"units due by then take {needed[first]:.4f} periods without a break, so "
-            f"{lacking[first]:.4g} periods of time are lacking"
+    if by_bounds and (periods := sum(map(bool, problem.net_units))) > limit:
+        raise ValueError(
+            f"solve is limited to {limit:,} periods with demand{under} and there are "
+            f"{periods:,}: shorten the horizon, or use longer periods"
         )
-        if worst != first:
-            message += f" (the lack is greatest in period {due[worst]}: {lacking[worst]:.4g})"
-        raise InfeasibleError(message)
-    return len(due)
-
-
-def _best_lots(
-    problem: Problem, lots: str, most_runs: int, any_count: bool = False
-) -> Iterator[list[int]]:
-    """The best lot sizes for each feasible number of runs, or with `any_count` the best of all."""
-    from lotlearn.dynamic import _recurrence, _runs
-
-    if not most_runs:
-        return
-    made, due = period_ends(problem)
+    require_feasible(problem)
+    if not steps:
+        return None
     if lots == "any":
-        made, due = np.arange(made[-1] + 1, dtype=np.int64), np.repeat(due, np.diff(made))
-    labor = problem.labor_cost
-    setups = setup_times(problem, most_runs + 1)
-    rates = (labor, problem.material_cost, problem.carrying_rate, 1 - problem.unit_forgetting)
-    graph = _runs.candidate_runs(made, due, unit_curve(problem), rates, setups[1], any_count)
-    bounds, stops, _ = graph
-    to_go = _recurrence.least_cost_to_go(*graph, labor * setups[most_runs - 1])
+        return grid.any_lots(problem)
+    return grid.whole_periods(problem, limit if by_bounds else MAX_PERIODS)
 
-    # The one-run plan is feasible, so the empty plan may be followed by any first run.
-    waiting = np.full(len(stops), math.inf), np.zeros(len(stops), np.int32)
-    reached = np.zeros(len(made), bool)
-    waiting[0][bounds[0] - 1], reached[0] = 0.0, True
-    scratch = np.empty((len(stops), 2), np.int32)
-    history, finishes = [], []
-    to_beat = math.inf
-    for runs, setup_cost in enumerate(np.cumsum(labor * setups[:-1]).tolist(), start=1):
-        cost, step, steps = _recurrence.add_one_run(
-            *graph, *waiting, reached, setups[runs] - INSTANT, to_go, to_beat - setup_cost, scratch
+
+def _best_plans(problem: Problem, points: grid.Grid, counts: range | None) -> list[Plan]:
+    method = early_starts if problem.early_starts else late_starts
+    timing = "on the latest schedule that works"
+    if not problem.early_starts:
+        timing = f"with each run starting {LATE_STARTS}"
+    plans = []
+    for origins, bound in method.best_plans(problem, points, counts):
+        plan = evaluate(problem, points.lot_sizes(origins))
+        among = f"{f'{plan.runs}-run ' if counts else ''}plans {points.lots}, {timing}"
+        plans.append(
+            replace(
+                plan,
+                optimal_among=among if bound is None else None,
+                lower_bound=plan.cost if bound is None else min(bound, plan.cost),
+                searched_among=among,
+            )
         )
-        if not len(steps):
-            break
-        history.append(steps)
-        if cost < math.inf:
-            finishes.append((runs, step))
-            if any_count:
-                to_beat = (cost + setup_cost) * (1 - _TIE)
+    return plans
 
-    for runs, step in finishes[-1:] if any_count else finishes:
-        cuts = [len(due)]
-        for steps in reversed(history[:runs]):
-            cut, step = steps[step].tolist()
-            cuts.append(cut)
-        yield np.diff(made[cuts[::-1]]).tolist()
+
+def _why_not(problem: Problem, points: grid.Grid, runs: int) -> str:
+    """Why no plan has that many runs. One run is always feasible, so a smaller number is."""
+    works, fails = 1, runs
+    while fails - works > 1:
+        middle = (works + fails) // 2
+        if _best_plans(problem, points, range(middle, middle + 1)):
+            works = middle
+        else:
+            fails = middle
+    if problem.early_starts:
+        return f"runs={runs}: the crew has no time for so many setups; try runs={works}"
+    peaks = [period_name(problem, period) for period in problem.peak_periods]
+    cause = f", because of the peaks in periods [{listed(peaks)}]" if peaks else ""
+    return (
+        f"runs={runs}: in every such plan a setup would begin before the previous run ends{cause}; "
+        f"try runs={works}. Each run starts {LATE_STARTS}; early_starts=True may allow more"
+    )

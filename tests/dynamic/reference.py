@@ -4,7 +4,10 @@ import itertools
 import math
 from dataclasses import replace
 
+from scipy.optimize import brentq
+
 from lotlearn import LearningCurve, dynamic
+from lotlearn.forgetting import Decay, Remembered
 
 EXAMPLE = dynamic.Problem(
     demand=[6, 9, 11, 5, 3, 15],
@@ -26,50 +29,114 @@ def on_curve(curve, place):
     return max(curve.floor, curve.first * place ** math.log2(curve.rate))
 
 
-def due_dates(problem):
-    return [period for period, units in enumerate(problem.units, 1) for _ in range(units)]
+def due_dates(problem, total=0):
+    """The period for which each unit is made, found by following the stock."""
+    stock, dues = problem.initial_stock, []
+    for period, demand in enumerate(problem.demand, 1):
+        stock -= demand
+        while stock < problem.safety_stock - 1e-6:
+            stock += 1
+            dues.append(period)
+    return dues + [len(problem.demand)] * (total - len(dues))
 
 
-def price_run(problem, made, dues):
-    """(start, end, PC, WC, HC) of the run that makes units with these due dates."""
-    recalled = (1 - problem.unit_forgetting) * made
-    times = [on_curve(problem.unit_time, recalled + x) for x in range(1, len(dues) + 1)]
-    elapsed = list(itertools.accumulate(times))
-    start = min(due - spent for due, spent in zip(dues, elapsed, strict=True))
-    end = start + elapsed[-1]
-    production = during = after = 0
-    for time, spent, due in zip(times, elapsed, dues, strict=True):
+def unit_times(problem, experience, count):
+    return [on_curve(problem.unit_time, experience + x) for x in range(1, count + 1)]
+
+
+def latest_start(times, dues):
+    return min(due - spent for due, spent in zip(dues, itertools.accumulate(times), strict=True))
+
+
+def run_costs(problem, times, dues, start):
+    """[PC, WC, HC] of a run."""
+    end, production, during, after = start + sum(times), 0, 0, 0
+    for time, spent, due in zip(times, itertools.accumulate(times), dues, strict=True):
         value = problem.labor_cost * time + problem.material_cost
+        charge = problem.carrying_rate * value + problem.holding_cost
         production += value
-        during += problem.carrying_rate * value * (min(due, end) - start - spent)
-        after += problem.carrying_rate * value * max(0, due - end)
-    return start, end, production, during, after
+        during += charge * (min(due, end) - start - spent)
+        after += charge * max(0, due - end)
+    return [production, during, after]
 
 
 def setup_time(problem, j):
-    return on_curve(problem.setup_time, (1 - problem.setup_forgetting) * (j - 1) + 1)
+    before = problem.setups_made + j - 1
+    return on_curve(problem.setup_time, (1 - problem.setup_forgetting) * before + 1)
+
+
+def recall(problem, experience, made, pause):
+    law = problem.unit_forgetting
+    if isinstance(law, Decay):
+        return experience * 0.5 ** (pause / law.half_life)
+    if isinstance(law, Remembered):
+        return (1 - law.share) * experience
+    return (1 - law) * (problem.units_made + made)
+
+
+def schedule(problem, lots):
+    """(start, unit times, due dates) of each run, or None if the plan is infeasible.
+
+    Each run in turn takes the latest start at which it is in time. With early starts, the runs
+    after it must be in time too, if they follow it without idle time.
+    """
+    dues, runs = due_dates(problem, sum(lots)), []
+    setups = [setup_time(problem, j) for j in range(1, len(lots) + 2)]
+    experience, free_from = problem.units_made, 0
+
+    def spare(start, j, experience, free_from):
+        least = math.inf
+        for k in range(j, len(lots) if problem.early_starts else j + 1):
+            made = sum(lots[:k])
+            experience = recall(problem, experience, made, max(0, start - free_from))
+            times = unit_times(problem, experience, lots[k])
+            least = min(least, latest_start(times, dues[made : made + lots[k]]) - start)
+            experience, free_from = experience + lots[k], start + sum(times)
+            start = free_from + setups[k + 1]
+        return least
+
+    for j, lot in enumerate(lots):
+        state, made, start = (j, experience, free_from), sum(lots[:j]), free_from + setups[j]
+        room = spare(start, *state)
+        if room < -1e-9:
+            return None
+        if room > 0 and isinstance(problem.unit_forgetting, Decay):
+            start = brentq(spare, start, start + room + 1, state, xtol=1e-14)
+        else:
+            start += room
+        experience = recall(problem, experience, made, max(0, start - free_from))
+        times = unit_times(problem, experience, lot)
+        runs.append((start, times, dues[made : made + lot]))
+        experience, free_from = experience + lot, start + sum(times)
+    return runs
 
 
 def price(problem, lots):
     """[SC, PC, WC, HC] of a plan, or None if it is infeasible."""
-    dues, made, free_from, parts = due_dates(problem), 0, 0, [0, 0, 0, 0]
-    for j, lot in enumerate(lots, 1):
-        start, end, *costs = price_run(problem, made, dues[made : made + lot])
-        if start - setup_time(problem, j) < free_from - 1e-9:
-            return None
-        costs = [problem.labor_cost * setup_time(problem, j), *costs]
+    if (runs := schedule(problem, lots)) is None:
+        return None
+    parts = [0, 0, 0, 0]
+    for j, (start, times, dues) in enumerate(runs, 1):
+        setup = problem.labor_cost * setup_time(problem, j) + problem.cost_per_setup
+        costs = [setup, *run_costs(problem, times, dues, start)]
         parts = [part + cost for part, cost in zip(parts, costs, strict=True)]
-        made, free_from = made + lot, end
     return parts
 
 
-def all_plans(problem, lots):
-    total = sum(problem.units)
-    ends = range(total) if lots == "any" else itertools.accumulate(problem.units)
-    inner = sorted(set(ends) - {0, total})
-    for count in range(sum(units > 0 for units in problem.units)):
-        for cuts in itertools.combinations(inner, count):
-            yield [high - low for low, high in itertools.pairwise([0, *cuts, total])]
+def all_plans(problem, lots, made=0):
+    """Every plan of that kind in which no two lots are first needed in the same period."""
+    dues = due_dates(problem)
+    if made >= len(dues):
+        yield []
+        return
+    sizes = set()
+    for end in range(made + 1, len(dues) + 1):
+        if lots == "any" or end == len(dues) or dues[end] > dues[end - 1]:
+            size = max(end - made, problem.min_lot)
+            sizes.add(size + -size % problem.lot_multiple)
+    for size in sorted(sizes):
+        if made + size >= len(dues) or dues[made + size] > dues[made]:
+            yield from ([size, *rest] for rest in all_plans(problem, lots, made + size))
 
 
 def brute_force(problem, lots):
@@ -82,21 +149,31 @@ def brute_force(problem, lots):
 
 
 def plain_recurrence(problem):
-    """Eq. 16 with nothing pruned; a state is (runs so far, last run). For longer horizons."""
+    """The least cost under the paper's law, with no bounds, for longer horizons.
+
+    It works backwards, and keeps every (cost, setup start) that no other beats on both.
+    """
     dues = due_dates(problem)
-    cuts = sorted({0, *itertools.accumulate(problem.units)})
-    runs = {
-        (low, high): price_run(problem, low, dues[low:high])
-        for low, high in itertools.combinations(cuts, 2)
-    }
-    layer, best = {0: [(0, 0)]}, math.inf
-    for j in range(1, len(cuts)):
-        setup, following = setup_time(problem, j), {}
-        for (low, high), (start, end, *costs) in runs.items():
-            before = [cost for cost, free in layer.get(low, ()) if free <= start - setup + 1e-9]
-            if before:
-                cost = min(before) + problem.labor_cost * setup + sum(costs)
-                following.setdefault(high, []).append((cost, end))
-        layer = following
-        best = min([best, *(cost for cost, _ in layer.get(cuts[-1], ()))])
-    return best
+    cuts = [0, *(k for k in range(1, len(dues)) if dues[k] > dues[k - 1]), len(dues)]
+    runs = {}
+    for low, high in itertools.combinations(cuts, 2):
+        times = unit_times(problem, recall(problem, low + problem.units_made, low, 0), high - low)
+        start = latest_start(times, dues[low:high])
+        cost, earlier = (sum(run_costs(problem, times, dues[low:high], start - d)) for d in (0, 1))
+        runs[low, high] = start, start + sum(times), cost, earlier - cost
+    layer = {}
+    for j in range(len(cuts) - 1, 0, -1):
+        setup, following, layer = setup_time(problem, j), layer | {cuts[-1]: [(0, math.inf)]}, {}
+        for (low, high), (start, end, cost, per_period) in runs.items():
+            for rest, begins in following.get(high, ()):
+                shift = max(0, end - begins)
+                if problem.early_starts or shift <= 1e-9:
+                    total = problem.labor_cost * setup + problem.cost_per_setup + cost + rest
+                    label = total + per_period * shift, start - shift - setup
+                    layer.setdefault(low, []).append(label)
+        for low, labels in layer.items():
+            layer[low] = front = []
+            for label in sorted(labels):
+                if not front or label[1] > front[-1][1]:
+                    front.append(label)
+    return min(cost for cost, begins in layer[0] if begins >= -1e-9)

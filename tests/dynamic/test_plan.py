@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, dynamic
-from lotlearn.dynamic import _runs
+from lotlearn.dynamic.compiled.sums import time_sums_of_each
 from lotlearn.dynamic.problem import unit_curve
+from lotlearn.forgetting import Decay
 from tests.dynamic.reference import EXAMPLE, example, price
 from tests.dynamic.strategies import problems
 
@@ -53,7 +54,6 @@ def test_table_and_display():
     ("lots", "error", "message"),
     [
         ([15, 11], InfeasibleError, "runs out in period 4"),
-        ([50], InfeasibleError, "make 1 fewer"),
         ([3, 46], InfeasibleError, "run 2, first due in period 1.*before run 1 ends"),
         ([15.5, 33.5], ValueError, r"lot_sizes\[0\]=15.5: must be a whole number"),
         ([50, -1], ValueError, r"lot_sizes\[1\]=-1: must be at least 0"),
@@ -94,7 +94,16 @@ def test_demand_may_be_any_ordered_collection(kind):
         ({"demand": "6, 9"}, "must be a list of numbers"),
         ({"demand": itertools.repeat(1)}, "more than 5,000 values"),
         ({"demand": [1e13]}, "count it in larger units"),
-        ({"setup_time": 0.25}, "setup_time=0.25: must be a LearningCurve"),
+        ({"setup_time": "0.25"}, "setup_time='0.25': must be a LearningCurve.* or a number"),
+        ({"unit_time": -1}, "unit_time=-1: must be at least 0"),
+        ({"unit_time": True}, "unit_time=True: must be a number"),
+        ({"setup_forgetting": Decay(2)}, "for unit_forgetting only"),
+        ({"initial_stock": -1}, "initial_stock=-1: must be at least 0"),
+        ({"units_made": 1e13}, "units_made=.*must be at most"),
+        ({"holding_cost": None}, "holding_cost=None: must be a number"),
+        ({"min_lot": 0}, "min_lot=0: must be at least 1"),
+        ({"lot_multiple": 2.5}, "lot_multiple=2.5: must be a whole number"),
+        ({"early_starts": "no"}, "early_starts='no': must be True or False"),
         ({"unit_forgetting": 40}, "unit_forgetting=40.*did you mean 0.4"),
         ({"labor_cost": -1}, "labor_cost=-1: must be at least 0"),
     ],
@@ -107,11 +116,11 @@ def test_bad_problems(changes, message):
 @pytest.mark.parametrize("rate", [0.2, 0.5, 0.9])
 @pytest.mark.parametrize("experience", [0, 70.5, 2_000, 3_000, 9_000, 1e7])
 @pytest.mark.parametrize("count", [4, 100])
-def test_every_way_of_summing_a_stretch_is_exact_to_rounding(rate, experience, count):
+def test_every_way_of_summing_a_segment_is_exact_to_rounding(rate, experience, count):
     curve = LearningCurve(1, rate)
     times = curve(experience + np.arange(1, count + 1))
     expected = [times.sum(), (times**2).sum(), times.cumsum().sum()]
-    sums = _runs.time_sums_of_each(
+    sums = time_sums_of_each(
         unit_curve(example(unit_time=curve)), np.array([float(experience)]), np.array([count])
     )
     assert sums[:, 0] == pytest.approx(expected, rel=1e-11, abs=0)

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, classic, dynamic
-from tests.dynamic.reference import EXAMPLE, brute_force, example, plain_recurrence
+from tests.dynamic.agreement import agrees_with_brute_force
+from tests.dynamic.reference import EXAMPLE, example, plain_recurrence
 from tests.dynamic.strategies import problems
 
 
@@ -13,25 +14,12 @@ def test_the_papers_example():
     plan = dynamic.solve(EXAMPLE)
     assert plan.lot_sizes == [15, 19, 15]
     assert plan.cost == pytest.approx(27421.40, abs=0.1)
-    assert plan.optimal_among == "plans whose lots cover whole periods"
+    assert plan.optimal_among == (
+        "plans whose lots cover whole periods, with each run starting as late as its own due dates "
+        "allow (early_starts=False)"
+    )
+    assert plan.lower_bound == plan.cost
     assert EXAMPLE.peak_periods == ()
-
-
-def agrees_with_brute_force(problem, lots):
-    best = brute_force(problem, lots)
-    if not best:
-        with pytest.raises(InfeasibleError, match="lacking"):
-            dynamic.solve(problem, lots=lots)
-        return
-    assert dynamic.solve(problem, lots=lots).cost == pytest.approx(min(best.values()), rel=1e-10)
-    found = dynamic.solve_by_runs(problem, lots=lots)
-    assert {runs: plan.cost for runs, plan in found.items()} == pytest.approx(best, rel=1e-10)
-    for runs in range(1, len(problem.demand) + 2):
-        if runs in best:
-            assert dynamic.solve(problem, runs, lots).cost == pytest.approx(best[runs], rel=1e-10)
-        else:
-            with pytest.raises(InfeasibleError, match=f"runs={runs}"):
-                dynamic.solve(problem, runs, lots)
 
 
 @settings(max_examples=250)

@@ -1,0 +1,1 @@
+"""How `solve` finds its lots. docs/models/dynamic.md has the proofs."""

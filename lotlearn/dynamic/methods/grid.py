@@ -1,0 +1,119 @@
+"""The plans to search: where a lot may begin and end."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lotlearn.dynamic.compiled import types
+from lotlearn.dynamic.compiled.types import Flags, Integers
+from lotlearn.dynamic.problem import Problem, period_ends, smallest_lot
+
+# An extra run must save more than this share of the cost, so that ties go to the fewest runs.
+TIE = 1e-13
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Points along the units to be made, and the runs between them that a plan may use.
+
+    A run from point k may stop at `shortest[k]`, or at any later point up to `longest[k]` that
+    `ends_a_lot`. It completes the plan if it stops at `longest[k]`, which is 0 where no run
+    begins. Those two arrays cover the points before the need is met.
+    """
+
+    made: Integers
+    due: Integers
+    shortest: Integers
+    longest: Integers
+    ends_a_lot: Flags
+    most_runs: int
+    lots: str  # in words that follow "plans"
+
+    @property
+    def arrays(self) -> types.Grid:
+        return self.made, self.due, self.shortest, self.longest, self.ends_a_lot
+
+    def lot_sizes(self, origins: list[int]) -> list[int]:
+        """The lots of the plan whose runs begin at these points."""
+        return np.diff(self.made[[*origins, self.longest[origins[-1]]]]).tolist()
+
+
+class Found(NamedTuple):
+    """Where a plan's runs begin, and a lower bound on all plans unless this one is the best."""
+
+    origins: list[int]
+    lower_bound: float | None = None
+
+
+def has_lot_rules(problem: Problem) -> bool:
+    return smallest_lot(problem) > 1
+
+
+def steps_for_any_lots(problem: Problem) -> int:
+    """The need, counted in multiples of `lot_multiple`."""
+    return -(-sum(problem.net_units) // problem.lot_multiple)
+
+
+def any_lots(problem: Problem) -> Grid:
+    """Every allowed lot (Eq. 15)."""
+    ends = problem.lot_multiple * np.arange(steps_for_any_lots(problem) + 1, dtype=np.int64)
+    words = "with lots of any whole number of units"
+    if has_lot_rules(problem):
+        words = "with any lots that min_lot and lot_multiple allow"
+    if problem.early_starts:
+        words += ", no two of them first needed in the same period"
+    return _grid(problem, ends, ends[:-1], words)
+
+
+def whole_periods(problem: Problem, most_points: int) -> Grid:
+    """Lots that cover whole periods (Eq. 16), each raised to the next size that is allowed."""
+    needs = period_ends(problem)[0]
+    ends = _rounded_up(needs, problem.lot_multiple)
+    if not has_lot_rules(problem):
+        return _grid(problem, ends, ends[:-1], "whose lots cover whole periods")
+    # A lot that is raised to min_lot ends inside a period, where the next lot then begins.
+    smallest, need, needed = smallest_lot(problem), int(needs[-1]), needs.tolist()
+    origins = {end for end in ends.tolist() if end < need}
+    waiting = list(origins)
+    while waiting and len(origins) <= most_points:
+        origin = waiting.pop()
+        end = origin + smallest
+        if needed[bisect_right(needed, origin)] < end < need and end not in origins:
+            origins.add(end)
+            waiting.append(end)
+    if waiting:
+        words = "whose lots cover whole periods, with only the last raised to min_lot"
+        return _grid(problem, ends, ends[ends < need], words)
+    words = "whose lots cover whole periods, each raised to the next size allowed"
+    return _grid(problem, ends, np.array(sorted(origins), dtype=np.int64), words)
+
+
+def _rounded_up(units: Integers, multiple: int) -> Integers:
+    return -(-units // multiple) * multiple
+
+
+def _grid(problem: Problem, ends: Integers, origins: Integers, words: str) -> Grid:
+    needs, periods = period_ends(problem)
+    origins = np.unique(origins)
+    totals = np.maximum(ends[-1], origins + smallest_lot(problem))
+    # A lot holds at least the rest of the period that first needs it. With late starts a shorter
+    # one would end on the very due date of the next.
+    next_need = needs[np.searchsorted(needs, origins, side="right")]
+    least = np.maximum(next_need, origins + smallest_lot(problem))
+    stops = np.union1d(origins, np.concatenate((ends, totals)))
+    firsts = stops[np.searchsorted(stops, least)]
+
+    made = np.union1d(needs, stops)
+    due = np.append(periods, len(problem.demand))[np.searchsorted(needs, made[:-1], "right") - 1]
+    shortest, longest = np.zeros((2, np.searchsorted(made, needs[-1])), np.int64)
+    places = np.searchsorted(made, origins)
+    longest[places] = np.searchsorted(made, totals)
+    shortest[places] = np.searchsorted(made, np.where(firsts < needs[-1], firsts, totals))
+    ends_a_lot = made >= needs[-1]
+    ends_a_lot[np.searchsorted(made, ends)] = True
+    most_runs, point, next_point = 0, 0, shortest.tolist()
+    while point < len(next_point):
+        most_runs, point = most_runs + 1, next_point[point]
+    return Grid(made, due, shortest, longest, ends_a_lot, most_runs, words)
