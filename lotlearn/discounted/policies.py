@@ -50,7 +50,7 @@ def excess_cost(plan: Plan) -> float:
     96.4
     """
     plan = checks.instance("plan", plan, Plan, "discounted.solve(problem, 'curs')")
-    return _percent_above(plan.cost, solve(plan.problem).cost)
+    return percent_above(plan.cost, solve(plan.problem).cost)
 
 
 def compare_policies(problem: Problem) -> pd.DataFrame:
@@ -60,12 +60,12 @@ def compare_policies(problem: Problem) -> pd.DataFrame:
     [310.0, 608.7, 310.0]
     """
     plans = [solve(problem, policy) for policy in POLICIES]
-    rows = [(p.lot_size(1), p.cost, p.npv, _percent_above(p.cost, plans[0].cost)) for p in plans]
+    rows = [(p.lot_size(1), p.cost, p.npv, percent_above(p.cost, plans[0].cost)) for p in plans]
     columns = ["first_lot", "cost", "npv", "excess_percent"]
     return pd.DataFrame(rows, index=pd.Index(POLICIES, name="policy"), columns=columns)
 
 
-def _percent_above(cost: float, least: float) -> float:
+def percent_above(cost: float, least: float) -> float:
     if cost <= least:
         return 0.0
     return 100 * (cost - least) / least if least else math.inf

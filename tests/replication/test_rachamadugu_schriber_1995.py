@@ -7,6 +7,12 @@ import pytest
 from lotlearn import discounted
 from lotlearn.replication import rachamadugu_schriber_1995 as paper
 from lotlearn.replication.rachamadugu_schriber_1995 import diagnosis, tables
+from lotlearn.replication.rachamadugu_schriber_1995._short_arithmetic import (
+    BINARY,
+    DOUBLE,
+    HEXADECIMAL,
+    stored,
+)
 from tests.discounted.reference import listed_costs, three_policies
 
 
@@ -15,30 +21,59 @@ def ledger():
     return paper.ledger()
 
 
-def test_every_printed_number_has_an_entry(ledger):
-    places = ledger.rows()["where"].value_counts()
-    assert places["Table 3"] == 64 * 3
+def test_every_printed_result_has_an_entry_and_no_input_has(ledger):
+    rows = ledger.rows()
+    places = rows["where"].value_counts()
+    assert places["Table 3"] == 64 * 3 - 2
     assert places["Table 6"] == (10 * 6 - 5) * 2
-    assert len(ledger.entries) == 192 + 110 + len(tables.read_printed("text"))
+    assert len(rows) == 190 + 110 + len(tables.read_printed("text"))
+    assert not {"S, setup 1", "S, setup 64", "scenarios"} & set(rows["quantity"])
 
 
 def test_what_does_not_match_is_known_and_small(ledger):
-    assert ledger.counts() == {
-        "matches": 316,
-        "explained": 1,
-        "differs": 7,
-        "not reproducible": 0,
-        "illegible": 5,
-    }
-    rows = ledger.rows("differs").query("where == 'Table 6'")
-    assert (rows["printed"] - rows["computed"]).abs().between(0.1, 0.4).tolist() == [True] * 4
+    found = {verdict: count for verdict, count in ledger.counts().items() if count}
+    assert found == {"matches": 296, "explained": 1, "differs": 23, "illegible": 5}
+    rows = ledger.rows("differs")
+    gaps = (rows["printed"] - rows["computed"]).abs().groupby(rows["where"])
+    assert gaps.size()[["Table 3", "Table 6"]].tolist() == [12, 8]
+    assert gaps.max()["Table 3"] < 0.6
+    assert gaps.max()["Table 6"] < 0.4
 
 
-def test_cells_printed_as_below_a_tenth_are_so_but_for_one(ledger):
-    rows = ledger.rows()
-    above = rows[rows["note"].str.startswith("printed as <") & (rows["computed"] >= 0.1)]
-    assert above["quantity"].tolist() == ["CURS, rate 0.95, R = 0.5"]
-    assert above["computed"].max() < 0.11
+@pytest.mark.parametrize(
+    ("quantity", "inside", "outside"),
+    [
+        ("lot, setup 1", [353.8, 353.89], [353.79, 353.91]),
+        ("F, setup 1", [107298.6, 107299.4], [107298.4, 107299.6]),
+        ("CURS, rate 0.5, R = 0.1", [1.66, 1.79], [1.64, 1.81]),
+        ("MINS, rate 0.5, R = 0.1", [0, 0.099], [0.101]),
+    ],
+)
+def test_tolerances_follow_how_each_number_was_printed(ledger, quantity, inside, outside):
+    (entry,) = [entry for entry in ledger.entries if entry.quantity == quantity]
+    assert all(map(entry.accepts, inside))
+    assert not any(map(entry.accepts, outside))
+
+
+def test_a_cause_that_spoils_other_entries_explains_nothing(ledger):
+    trials = paper.example_trials()
+    assert trials.loc["the floor is 81.2646, the cost of setup 64"].tolist() == [13, 2]
+    accepted = trials.query("mends > 0 and spoils == 0").index
+    assert ledger.rows("explained")["note"].tolist() == accepted.tolist()
+    assert "floor 31: first setup at the floor" in ledger.rows("differs")["quantity"].tolist()
+
+
+@pytest.mark.parametrize("share", [0, 0.5, 0.9])
+def test_the_share_of_storage_changes_no_excess_cost(share):
+    problem = paper.scenario(0.85, 0.2, 0.05, 5.4, storage_share=share)
+    assert problem.holding_cost / (problem.holding_cost + 0.5) == pytest.approx(share)
+    usual = discounted.compare_policies(paper.scenario(0.85, 0.2, 0.05, 5.4))["excess_percent"]
+    assert paper.excess_costs(problem) == pytest.approx(usual.drop("optimal").to_dict())
+
+
+def test_storage_cannot_be_the_whole_cost_of_carrying():
+    with pytest.raises(ValueError, match="storage_share=1: must be below 1"):
+        paper.scenario(0.85, 0.2, 0.05, 5.4, storage_share=1)
 
 
 def test_scenarios_follow_the_design():
@@ -74,17 +109,32 @@ def test_excess_depends_only_on_discounting_over_the_first_cycle():
     assert excesses[0] == pytest.approx(excesses[1])
 
 
+@pytest.mark.slow
 def test_no_suspect_and_no_mix_gives_the_printed_cells():
+    assert paper.table_6_trials().eval("spoils > mends").all()
     rows = paper.suspects()
     misfits = (rows.drop("printed") - rows.loc["printed"]).abs().max(axis=1)
-    assert misfits.min() > diagnosis.TOLERANCE
-    assert diagnosis.TOLERANCE < paper.least_misfit() < misfits["as the paper describes"]
+    assert misfits.min() > 0.1
+    assert 0.1 < paper.least_misfit() < misfits["as the paper describes"]
 
 
-def test_single_precision_trial_is_the_true_recursion_but_for_rounding(monkeypatch):
-    monkeypatch.setattr(diagnosis, "_single", float)
-    expected = discounted.excess_cost(discounted.solve(paper.LOW_FLOOR, "curs"))
-    assert diagnosis._single_precision(paper.LOW_FLOOR, "curs") == pytest.approx(expected)
+def test_single_precision_trial_is_the_true_recursion_but_for_rounding():
+    found = diagnosis._in_short_arithmetic(paper.LOW_FLOOR, DOUBLE)
+    assert found == pytest.approx(list(paper.excess_costs(paper.LOW_FLOOR).values()))
+
+
+def test_short_numbers_keep_the_digits_of_their_formats():
+    assert stored(0.1, BINARY) == 0xCCCCCD / 2**27
+    assert stored(0.1, HEXADECIMAL) == 0x199999 / 16**6
+    assert stored(-105720.1, HEXADECIMAL) == -105720.0625
+
+
+def test_trials_of_other_lots_are_priced_as_evaluate_prices_them():
+    problem = paper.LOW_FLOOR
+    trials = diagnosis._other_lots(problem, discounted.solve(problem).cost)
+    for policy, found in zip(tables.HEURISTICS, trials["lots cut to whole units"], strict=True):
+        lots = np.floor(discounted.solve(problem, policy).first_lots(problem.floor_setup))
+        assert found == pytest.approx(discounted.excess_cost(discounted.evaluate(problem, lots)))
 
 
 def test_trend_plot_shows_the_times_and_their_least_squares_curve():
@@ -111,4 +161,4 @@ def test_map_marks_the_cells_where_curs_wins():
     cells = tables.cell_means(results)
     texts = paper.plot_winners(results).texts
     assert [text.get_weight() == "bold" for text in texts] == (cells.curs < cells.mins).tolist()
-    assert {text.get_position(): text.get_text() for text in texts}[0, 9] == "44.56 *"
+    assert {text.get_position(): text.get_text() for text in texts}[0, 9] == "0.10 *\n(44.66)"

@@ -1,7 +1,11 @@
 """Rachamadugu & Schriber (1995) rebuilt: its examples, its experiment, and its ledger."""
 
-from lotlearn.replication.rachamadugu_schriber_1995.comparisons import ledger
-from lotlearn.replication.rachamadugu_schriber_1995.diagnosis import least_misfit, suspects
+from lotlearn.replication.rachamadugu_schriber_1995.comparisons import example_trials, ledger
+from lotlearn.replication.rachamadugu_schriber_1995.diagnosis import (
+    least_misfit,
+    suspects,
+    table_6_trials,
+)
 from lotlearn.replication.rachamadugu_schriber_1995.plots import (
     plot_cycle,
     plot_recursion,
@@ -13,6 +17,7 @@ from lotlearn.replication.rachamadugu_schriber_1995.tables import (
     BEFORE_INVESTING,
     EXAMPLE,
     LOW_FLOOR,
+    excess_costs,
     experiment,
     scenario,
     table_1,
@@ -26,6 +31,8 @@ __all__ = [
     "BEFORE_INVESTING",
     "EXAMPLE",
     "LOW_FLOOR",
+    "example_trials",
+    "excess_costs",
     "experiment",
     "least_misfit",
     "ledger",
@@ -38,5 +45,6 @@ __all__ = [
     "table_1",
     "table_3",
     "table_6",
+    "table_6_trials",
     "trends",
 ]

@@ -1,64 +1,140 @@
 """Every number that the paper prints as a result, beside its recomputation."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from lotlearn import LearningCurve, discounted
-from lotlearn.replication.ledger import Entry, Ledger, compare, illegible
-from lotlearn.replication.rachamadugu_schriber_1995 import diagnosis, tables
+from lotlearn import discounted
+from lotlearn.curves import LearningCurve
+from lotlearn.replication.ledger import (
+    Entry,
+    Ledger,
+    Tolerance,
+    compare,
+    illegible,
+    rounded,
+    rounded_or_truncated,
+    truncated,
+)
+from lotlearn.replication.rachamadugu_schriber_1995 import tables
 
-_SYMBOLS = {"setup_cost": "S", "lot_size": "lot", "npv_to_go": "F"}
+# Values by the `quantity` of their entries.
+Values = Mapping[str, float]
+
+_COLUMNS = {
+    "setup_cost": ("S", truncated(0.01)),
+    "lot_size": ("lot", truncated(0.1)),
+    "npv_to_go": ("F", rounded(1)),
+}
+_INPUTS = ("S, setup 1", "S, setup 64")
+_AT_MOST = "largest mean excess at R = 0.7 and 0.8 (%)"
 _REALIGNED = "our copy shifts these ten rows; their values are taken in order"
-_TO_THE_CENT = "setup 64 costs 81.2646, which is the floor to the nearest cent"
+
+_CURVE = LearningCurve(310, 0.8, tables.EXAMPLE.floor)
 
 
 def ledger() -> Ledger:
+    entries = _example()
+    for cause, values in _candidate_causes().items():
+        if not score(entries, values)["spoils"]:
+            entries = [e.explained_by(values.get(e.quantity, math.nan), cause) for e in entries]
     results = tables.experiment()
-    entries = [*_text(results), *_table_3(), *_table_6(results)]
-    return Ledger("rachamadugu_schriber_1995", entries)
+    entries += _text(_section_5(results) | _appendix_c())
+    return Ledger("rachamadugu_schriber_1995", [*entries, *table_6_entries(results)])
 
 
-def _compare(where: str, quantity: str, printed: str, computed: float, note: str = "") -> Entry:
-    """One rule serves every table: counts and limits are exact, the rest hold to a last digit."""
-    exact = isinstance(computed, int) or where == "Appendix C"
-    tolerance = 0 if exact else 10.0 ** -len(printed.partition(".")[2])
-    # A small excess cost is a difference of near neighbours, whose last digits are rounding.
-    return compare(where, quantity, float(printed), round(computed, 8), tolerance, note)
+def example_trials() -> pd.DataFrame:
+    """What each candidate cause does to the entries of Section 3 and Table 3."""
+    entries = _example()
+    rows = {cause: score(entries, values) for cause, values in _candidate_causes().items()}
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _text(results: pd.DataFrame) -> Iterator[Entry]:
-    computed = _section_3() | _section_5(results) | _appendix_c()
-    rows = tables.table_3()
-    reached_to_the_cent = rows.index[rows["setup_cost"].round(2) <= tables.EXAMPLE.floor][0]
-    for where, quantity, printed in tables.read_printed("text").itertuples(index=False):
-        entry = _compare(where, quantity, printed, computed[quantity])
-        if quantity == "first setup at the floor":
-            entry = entry.explained_by(reached_to_the_cent, _TO_THE_CENT)
-        yield entry
+def score(entries: Iterable[Entry], values: Values) -> dict[str, int]:
+    """How many differing entries `values` would bring within tolerance, and how many take out."""
+    tried = [(e.verdict, e.accepts(values[e.quantity])) for e in entries if e.quantity in values]
+    return {"mends": tried.count(("differs", True)), "spoils": tried.count(("matches", False))}
 
 
-def _section_3() -> dict[str, float]:
-    example, low = discounted.solve(tables.EXAMPLE), discounted.solve(tables.LOW_FLOOR)
-    mins = discounted.solve(tables.LOW_FLOOR, "mins")
-    appraisal = discounted.appraise(tables.BEFORE_INVESTING, tables.AFTER_INVESTING)
-    curve = tables.LOW_FLOOR.setup_cost
-    assert isinstance(curve, LearningCurve)
+def _example() -> list[Entry]:
+    computed = _section_3(_CURVE) | _section_3_3()
+    return [*_text(computed), *_table_3(computed)]
+
+
+def _candidate_causes() -> dict[str, Values]:
+    unrounded = replace(_CURVE, floor=_CURVE(64))
+    short_index = LearningCurve.from_exponent(_CURVE.first, 0.3219, _CURVE.floor)
+    cents = replace(_CURVE, floor=0)(np.arange(1, 2000)).round(2)
     return {
+        "setup costs are compared with the floor to the nearest cent": {
+            "first setup at the floor": 1 + int((cents > _CURVE.floor).sum()),
+            "floor 31: first setup at the floor": 1 + int((cents > tables.LOW_FLOOR.floor).sum()),
+        },
+        "the floor is 81.2646, the cost of setup 64": _section_3(unrounded),
+        "Eq. 7 gets one Newton step, with that floor": {
+            "interval at the floor": _one_newton_step(unrounded.floor)
+        },
+        "the learning index is cut to 0.3219": _section_3(short_index),
+    }
+
+
+def _one_newton_step(setup_cost: float) -> float:
+    s = setup_cost / tables.EXAMPLE.cost_scale
+    x = math.sqrt(2 * s)
+    return (x - (math.expm1(x) - x - s) / math.expm1(x)) / tables.EXAMPLE.discount_rate
+
+
+def _text(computed: Values) -> Iterator[Entry]:
+    """The entries of the running text that `computed` has values for."""
+    for where, quantity, printed in tables.read_printed("text").itertuples(index=False):
+        if quantity not in computed:
+            continue
+        value, unit = computed[quantity], 10.0 ** -len(printed.partition(".")[2])
+        tolerance: Tolerance = rounded(unit)
+        if isinstance(value, int) or where == "Appendix C":
+            tolerance = 0
+        elif quantity == _AT_MOST:
+            tolerance = (float(printed), 0)
+        elif where == "Section 3.1":  # It rounds 105,719.8 up, and cuts 7,244.6 down.
+            tolerance = rounded_or_truncated(unit)
+        # A small excess cost is a difference of near neighbours, whose last digits are rounding.
+        yield compare(where, quantity, float(printed), round(value, 8), tolerance)
+
+
+def _section_3(curve: LearningCurve) -> dict[str, float]:
+    """Section 3.1 and Table 3, if the example's setups follow `curve`."""
+    problem = replace(tables.EXAMPLE, setup_cost=curve)
+    low_floor = replace(problem, setup_cost=replace(curve, floor=tables.LOW_FLOOR.floor))
+    example, low = discounted.solve(problem), discounted.solve(low_floor)
+    mins = discounted.solve(low_floor, "mins")
+    rows = example.table(64).set_index("setup")
+    cells = {
+        f"{symbol}, setup {setup}": round(value, 8)
+        for column, (symbol, _) in _COLUMNS.items()
+        for setup, value in rows[column].items()
+    }
+    return cells | {
         "learning index b": curve.exponent,
-        "first setup at the floor": tables.EXAMPLE.floor_setup or 0,
-        "interval at the floor": example.lot_size(64) / tables.EXAMPLE.demand_rate,
-        "F(64)": tables.table_3().loc[64, "npv_to_go"],
+        "first setup at the floor": problem.floor_setup or 0,
+        "interval at the floor": rows["interval"][64],
+        "F(64)": rows["npv_to_go"][64],
         "F(1)": example.npv,
-        "materials DP/r": tables.EXAMPLE.material_npv,
+        "materials DP/r": problem.material_npv,
         "cost net of materials": example.cost,
-        "floor 31: percent of the first setup cost": 100 * curve.floor / curve.first,
-        "floor 31: first setup at the floor": tables.LOW_FLOOR.floor_setup or 0,
+        "floor 31: first setup at the floor": low_floor.floor_setup or 0,
         "floor 31: F(1)": low.npv,
         "floor 31: cost net of materials": low.cost,
         "floor 31: cost of MINS": mins.cost,
         "floor 31: excess of MINS (%)": discounted.excess_cost(mins),
+    }
+
+
+def _section_3_3() -> dict[str, float]:
+    appraisal = discounted.appraise(tables.BEFORE_INVESTING, tables.AFTER_INVESTING)
+    return {
         "cost without the investment": appraisal.current.cost,
         "cost with the investment": appraisal.proposed.cost,
         "saving": appraisal.break_even_outlay,
@@ -69,12 +145,10 @@ def _section_5(results: pd.DataFrame) -> dict[str, float]:
     solved = results[~results["starred"]]
     both = list(tables.HEURISTICS)
     means = tables.cell_means(solved)[both]
-    left_out = means.query("floor_ratio >= 0.7")
     return {
-        "scenarios": len(results),
         "scenarios with the floor within 160000 setups": len(solved),
         "scenarios with the floor beyond 160000 setups": len(results) - len(solved),
-        "largest mean excess at R = 0.7 and 0.8 (%)": left_out.max(axis=None),
+        _AT_MOST: means.query("floor_ratio >= 0.7").max(axis=None),
         "largest mean excess of CURS (%)": means["curs"].max(),
         "largest excess of CURS (%)": solved["curs"].max(),
         "mean excess of MINS at rate 0.85 and R = 0.1 (%)": means.loc[(0.85, 0.1), "mins"],
@@ -90,25 +164,28 @@ def _appendix_c() -> dict[str, float]:
     return {"limit of the cost of CURS over the optimum": ratio}
 
 
-def _table_3() -> Iterator[Entry]:
-    ours = tables.table_3()
+def _table_3(computed: Values) -> Iterator[Entry]:
     for row in tables.read_printed("table_3").to_dict("records"):
-        for column, symbol in _SYMBOLS.items():
-            quantity, value = f"{symbol}, setup {row['setup']}", ours.loc[int(row["setup"]), column]
-            if row[column]:
-                note = _REALIGNED if row["realigned"] else ""
-                yield _compare("Table 3", quantity, row[column], value, note)
-            else:
+        for column, (symbol, tolerance) in _COLUMNS.items():
+            quantity = f"{symbol}, setup {row['setup']}"
+            value = computed[quantity]
+            if not row[column]:
                 note = f"garbled or repeated in our copy, which reads {row['garbled_npv']}"
                 yield illegible("Table 3", quantity, value, note)
+            elif quantity not in _INPUTS:
+                note = _REALIGNED if row["realigned"] else ""
+                yield compare("Table 3", quantity, float(row[column]), value, tolerance, note)
 
 
-def _table_6(results: pd.DataFrame) -> Iterator[Entry]:
+def cell_name(rate: float, ratio: float, policy: str) -> str:
+    return f"{policy.upper()}, rate {rate:g}, R = {ratio:g}"
+
+
+def table_6_entries(results: pd.DataFrame) -> Iterator[Entry]:
+    """Neither rounding nor truncation alone fits this table, so either is accepted."""
     means = tables.cell_means(results)
     for (rate, ratio, policy), printed, below in tables.printed_table_6().itertuples():
         value = round(means.loc[(rate, ratio), policy], 8)
-        note = ""
-        if below:
-            note = "printed as <0.1" + ("" if value < printed else ", which it just exceeds")
-        quantity = f"{policy.upper()}, rate {rate:g}, R = {ratio:g}"
-        yield compare("Table 6", quantity, printed, value, diagnosis.TOLERANCE, note)
+        tolerance = (printed, 0) if below else rounded_or_truncated(0.1)
+        note = "printed as <0.1" if below else ""
+        yield compare("Table 6", cell_name(rate, ratio, policy), printed, value, tolerance, note)

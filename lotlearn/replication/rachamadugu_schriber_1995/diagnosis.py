@@ -1,42 +1,35 @@
 """The search for what makes a few cells of Table 6 differ from their recomputation."""
 
-import math
-import struct
-from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from lotlearn import discounted
+from lotlearn.discounted._cycle import holding, steady_interval, steady_value
 from lotlearn.discounted.problem import costs_between
-from lotlearn.replication.rachamadugu_schriber_1995 import tables
+from lotlearn.replication.rachamadugu_schriber_1995 import comparisons, tables
 
-TOLERANCE = 0.1
+Floats = NDArray[np.float64]
 
-_SINGLE = struct.Struct("f")
+_AS_DESCRIBED = "as the paper describes"
 
 
 def suspects() -> pd.DataFrame:
     """The cells that differ, a column each: as printed, then as each possible cause gives them."""
-    printed = tables.printed_table_6()["printed"]
-    ours = tables.cell_means(tables.experiment())[list(tables.HEURISTICS)].stack()
-    cells = [cell for cell, value in printed.items() if abs(ours[cell] - value) > TOLERANCE]
-    causes: dict[str, Callable[[discounted.Problem, str], float]] = {
-        "as the paper describes": _excess,
-        "lots from the square-root formula": _square_root_lots,
-        "lots cut to whole units": _whole_lots,
-        "a year of 50 weeks": _shorter_year,
-        "the floor forced at setup 2,000": _early_floor,
-        "Table 5 as misprinted": _misprinted_table_5,
-        "single-precision arithmetic": _single_precision,
-    }
-    rows = {"printed": printed[cells].tolist()}
-    for name, excess in causes.items():
-        rows[name] = [_cell_mean(excess, *cell) for cell in cells]
-    labels = [f"{policy.upper()} at {rate:g}, R = {ratio:g}" for rate, ratio, policy in cells]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=labels)
+    entries = comparisons.table_6_entries(tables.experiment())
+    printed = {entry.quantity: entry.printed for entry in entries if entry.verdict == "differs"}
+    return pd.DataFrame({"printed": printed} | _recomputed(), index=list(printed)).T
+
+
+def table_6_trials() -> pd.DataFrame:
+    """How many cells of Table 6 each candidate cause mends, and how many it spoils."""
+    entries = list(comparisons.table_6_entries(tables.experiment()))
+    rows = {cause: comparisons.score(entries, cells) for cause, cells in _recomputed().items()}
+    return pd.DataFrame.from_dict(rows, orient="index").drop(_AS_DESCRIBED)
 
 
 def least_misfit() -> float:
@@ -50,12 +43,13 @@ def least_misfit() -> float:
 
     products = np.geomspace(1e-4, 0.5, 40)
     printed = tables.printed_table_6()
-    excess = np.array(
-        [
-            [_excess(tables.scenario(rate, ratio, product, 52), policy) for product in products]
-            for rate, ratio, policy in printed.index
-        ]
-    )
+
+    @cache
+    def along_grid(rate: float, ratio: float) -> pd.DataFrame:
+        problems = (tables.scenario(rate, ratio, product, 52) for product in products)
+        return pd.DataFrame(map(tables.excess_costs, problems))
+
+    excess = np.array([along_grid(rate, ratio)[policy] for rate, ratio, policy in printed.index])
     values, two_sided = printed["printed"].to_numpy(), ~printed["below"].to_numpy()
     sides = np.vstack([excess, -excess[two_sided]])
     # The last variable is the largest misfit.
@@ -69,73 +63,76 @@ def least_misfit() -> float:
     return float(found.fun)
 
 
-def _cell_mean(
-    excess: Callable[[discounted.Problem, str], float], rate: float, ratio: float, policy: str
-) -> float:
-    problems = [tables.scenario(rate, ratio, *setting) for setting in tables.SETTINGS]
-    return float(np.mean([excess(problem, policy) for problem in problems]))
+@cache
+def _recomputed() -> dict[str, dict[str, float]]:
+    """For each candidate cause, every printed cell of Table 6 by its name in the ledger."""
+    results = tables.experiment().query("not starred and floor_ratio < 0.7")
+    problems = [tables.scenario(*row) for row in results[tables.DESIGN].to_numpy()]
+    rows = [_trials(*pair) for pair in zip(problems, results.itertuples(), strict=True)]
+    excesses = {cause: [row[cause] for row in rows] for cause in rows[0]}
+    cells = pd.MultiIndex.from_frame(results[tables.CELL])
+    recomputed = {}
+    for cause, values in excesses.items():
+        means = pd.DataFrame(values, cells, tables.HEURISTICS).groupby(tables.CELL).mean().stack()
+        # A heuristic that seems to beat the optimum would still be printed as "<0.1".
+        recomputed[cause] = {comparisons.cell_name(*cell): max(v, 0) for cell, v in means.items()}
+    return recomputed
 
 
-def _excess(problem: discounted.Problem, policy: str) -> float:
-    return discounted.excess_cost(discounted.solve(problem, policy))
+def _trials(problem: discounted.Problem, solved: Any) -> dict[str, list[float]]:
+    """The excess costs of CURS and MINS under each cause; `solved` is the experiment's row."""
+    from lotlearn.replication.rachamadugu_schriber_1995._short_arithmetic import BINARY, HEXADECIMAL
+
+    described = early_floor = [solved.curs, solved.mins]
+    if solved.floor_setup > 2000:
+        costs = (*costs_between(problem, 1, 2000).tolist(), problem.floor)
+        early_floor = list(tables.excess_costs(replace(problem, setup_cost=costs)).values())
+    shorter_year = replace(problem, demand_rate=problem.demand_rate * (50 / 52) ** 2)
+    return {
+        _AS_DESCRIBED: described,
+        **_other_lots(problem, solved.cost),
+        "a year of 50 weeks": list(tables.excess_costs(shorter_year).values()),
+        "the floor forced at setup 2,000": early_floor,
+        "single precision, binary": _in_short_arithmetic(problem, BINARY),
+        "single precision, IBM hexadecimal": _in_short_arithmetic(problem, HEXADECIMAL),
+    }
 
 
-def _setup_costs(problem: discounted.Problem) -> NDArray[np.float64]:
+def _setup_costs(problem: discounted.Problem) -> Floats:
     """S_1 to S_N."""
     return costs_between(problem, 1, (problem.floor_setup or 1) + 1)
 
 
-def _lots(problem: discounted.Problem, policy: str) -> NDArray[np.float64]:
-    return discounted.solve(problem, policy).first_lots(problem.floor_setup or 1)
+def _other_lots(problem: discounted.Problem, least_cost: float) -> dict[str, list[float]]:
+    """The excess costs of CURS and MINS, for each way in which their lots might have differed."""
+    costs = _setup_costs(problem) / problem.cost_scale
+    units = problem.demand_rate / problem.discount_rate
+
+    def excess(cycles: Floats) -> float:
+        values = costs + holding(cycles)
+        values[-1] = steady_value(costs[-1], cycles[-1])
+        cost = values @ np.exp(cycles - cycles.cumsum()) * problem.cost_scale
+        return float(100 * (cost / least_cost - 1))
+
+    planned_for = costs, np.full(len(costs), costs[-1])
+    curs, mins = map(steady_interval, planned_for)
+    return {
+        "lots from the square-root formula": [excess(np.sqrt(2 * s)) for s in planned_for],
+        "lots cut to whole units": [excess(np.floor(x * units) / units) for x in (curs, mins)],
+        # Step 3 recurs on the value of CURS, so only the first lot is that of MINS.
+        "Table 5 as misprinted": [excess(curs), excess(np.append(mins[0], curs[1:]))],
+    }
 
 
-def _square_root_lots(problem: discounted.Problem, policy: str) -> float:
-    costs = _setup_costs(problem) if policy == "curs" else np.array([problem.floor])
-    carrying = problem.holding_cost + problem.unit_price * problem.discount_rate
-    lots = np.sqrt(2 * costs * problem.demand_rate / carrying)
-    return discounted.excess_cost(discounted.evaluate(problem, lots))
+def _in_short_arithmetic(problem: discounted.Problem, arithmetic: int) -> list[float]:
+    from lotlearn.replication.rachamadugu_schriber_1995._short_arithmetic import present_value
 
-
-def _whole_lots(problem: discounted.Problem, policy: str) -> float:
-    return discounted.excess_cost(discounted.evaluate(problem, np.floor(_lots(problem, policy))))
-
-
-def _shorter_year(problem: discounted.Problem, policy: str) -> float:
-    return _excess(replace(problem, demand_rate=problem.demand_rate * (50 / 52) ** 2), policy)
-
-
-def _early_floor(problem: discounted.Problem, policy: str) -> float:
-    costs = (*_setup_costs(problem)[:1999], problem.floor)
-    return _excess(replace(problem, setup_cost=costs), policy)
-
-
-def _misprinted_table_5(problem: discounted.Problem, policy: str) -> float:
-    """Step 3 recurs on the value of CURS, so only the first lot is that of MINS."""
-    lots = _lots(problem, "curs")
-    lots[0] = discounted.solve(problem, policy).lot_size(1)
-    return discounted.excess_cost(discounted.evaluate(problem, lots))
-
-
-def _single(value: float) -> float:
-    return _SINGLE.unpack(_SINGLE.pack(value))[0]
-
-
-def _single_precision(problem: discounted.Problem, policy: str) -> float:
-    """Eqs. A.4 to A.6 as printed, with every operation on a cost rounded to 24 bits."""
-    D, P = problem.demand_rate, problem.unit_price
-    h, r = problem.holding_cost, problem.discount_rate
-
-    def cycle(S: float, T: float, later: float) -> float:
-        discount = _single(math.exp(-r * T))
-        storage = _single(D * h / r**2 * _single(_single(r * T - 1) + discount))
-        now = _single(_single(S + _single(D * P * T)) + storage)
-        return _single(now + _single(discount * later))
-
-    costs = _setup_costs(problem).tolist()
-    intervals = [_single(lot / D) for lot in _lots(problem, policy).tolist()]
-    S, T = costs.pop(), intervals.pop()
-    optimal = heuristic = _single(cycle(S, T, 0) / (1 - _single(math.exp(-r * T))))
-    for S, T in zip(reversed(costs), reversed(intervals), strict=True):
-        best = _single(math.log(h / (h + P * r) + optimal / problem.cost_scale) / r)
-        optimal, heuristic = cycle(S, best, optimal), cycle(S, T, heuristic)
-    return 100 * (heuristic - optimal) / (optimal - problem.material_npv)
+    data = problem.demand_rate, problem.unit_price, problem.holding_cost, problem.discount_rate
+    costs = _setup_costs(problem)
+    curs = steady_interval(costs / problem.cost_scale) / problem.discount_rate
+    least = present_value(data, costs, curs, True, arithmetic)
+    values = (
+        present_value(data, costs, intervals, False, arithmetic)
+        for intervals in (curs, np.full(len(curs), curs[-1]))
+    )
+    return [100 * (value - least) / (least - problem.material_npv) for value in values]

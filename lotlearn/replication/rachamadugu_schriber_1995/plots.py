@@ -95,7 +95,7 @@ def plot_recursion(plan: discounted.Plan, ax: Axes | None = None) -> Axes:
 
 
 def plot_winners(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Which heuristic has the lower mean excess in each cell of Table 6, and by how much."""
+    """Table 6, with each cell coloured by the heuristic that has the lower mean excess."""
     from matplotlib.patches import Patch, Rectangle
 
     cells = tables.cell_means(results)
@@ -104,19 +104,19 @@ def plot_winners(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
         "CURS wins": {"facecolor": (style.ORANGE, 0.55), "edgecolor": "black", "linewidth": 1.5},
         "MINS wins": {"facecolor": (style.SKY, 0.25), "edgecolor": "white", "zorder": 0.9},
     }
-    with style.axes(ax, size=(9, 6.5)) as ax:
+    with style.axes(ax, size=(9, 7.5)) as ax:
         for (rate, ratio), curs, mins, starred in cells.itertuples():
             x, y = ratios.index(ratio), rates.index(rate)
             look = looks["CURS wins" if curs < mins else "MINS wins"]
             ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, clip_on=False, **look))
-            label = f"{abs(curs - mins):.2f}{' *' if starred else ''}"
+            label = f"{curs:.2f}{' *' if starred else ''}\n({mins:.2f})"
             ax.text(x, y, label, ha="center", va="center", weight="bold" if curs < mins else None)
         ax.set_xticks(range(len(ratios)), [f"{ratio:g}" for ratio in ratios])
         ax.set_yticks(range(len(rates)), [f"{rate:.2f}" for rate in rates])
         ax.set(xlim=(-0.5, len(ratios) - 0.5), ylim=(len(rates) - 0.5, -0.5))
         ax.set_xlabel("floor $R$ (share of the first setup cost); * not solved in the paper")
         ax.set_ylabel("learning rate (higher is slower)")
-        ax.set_title("The winner's lead, in % of the optimum")
+        ax.set_title("Mean excess cost in %: CURS (MINS)")
         ax.grid(False)
         handles = [Patch(label=name, **look) for name, look in looks.items()]
         ax.legend(handles=handles, ncols=2, loc="lower right", bbox_to_anchor=(1.02, 0.985))

@@ -5,8 +5,10 @@ from itertools import product
 
 import pandas as pd
 
-from lotlearn import LearningCurve, discounted
 from lotlearn import _checks as checks
+from lotlearn import discounted
+from lotlearn.curves import LearningCurve
+from lotlearn.discounted.policies import percent_above
 from lotlearn.fitting import CurveFit, fit_curve
 from lotlearn.replication._printed import read_table
 
@@ -21,9 +23,10 @@ FLOOR_RATIOS = tuple(tenths / 10 for tenths in range(1, 9))
 SETTINGS = tuple(product((0.05, 0.2), (2.0, 5.4, 14.5)))
 SETUP_LIMIT = 160_000
 CELL = ["learning_rate", "floor_ratio"]
+DESIGN = [*CELL, "discount_rate", "weeks"]
 HEURISTICS = ("curs", "mins")
 
-_FIRST_SETUP_COST, _UNIT_PRICE, _NONCAPITAL_SHARE, _WEEKS_A_YEAR = 310, 10, 0.25, 52
+_FIRST_SETUP_COST, _UNIT_PRICE, _WEEKS_A_YEAR = 310, 10, 52
 
 
 def read_printed(name: str) -> pd.DataFrame:
@@ -53,17 +56,27 @@ def table_3() -> pd.DataFrame:
 
 
 def scenario(
-    learning_rate: float, floor_ratio: float, discount_rate: float, weeks: float
+    learning_rate: float,
+    floor_ratio: float,
+    discount_rate: float,
+    weeks: float,
+    *,
+    storage_share: float = 0.25,
 ) -> discounted.Problem:
-    """A problem of Section 5. Demand is set so that the first square-root lot lasts `weeks`."""
+    """A problem of Section 5. Demand is set so that the first square-root lot lasts `weeks`.
+
+    `storage_share` is h/(h + Pr), the part of the cost of carrying stock that is not interest.
+    """
+    if checks.fraction("storage_share", storage_share) == 1:
+        raise ValueError("storage_share=1: must be below 1, as some of the cost is interest")
     floor_ratio = checks.fraction("floor_ratio", floor_ratio)
     discount_rate = checks.number("discount_rate", discount_rate, above=0)
     years = checks.number("weeks", weeks, above=0) / _WEEKS_A_YEAR
-    carrying = _UNIT_PRICE * discount_rate / (1 - _NONCAPITAL_SHARE)
+    carrying = _UNIT_PRICE * discount_rate / (1 - storage_share)
     return discounted.Problem(
         demand_rate=2 * _FIRST_SETUP_COST / (carrying * years**2),
         unit_price=_UNIT_PRICE,
-        holding_cost=_NONCAPITAL_SHARE * carrying,
+        holding_cost=storage_share * carrying,
         discount_rate=discount_rate,
         setup_cost=LearningCurve(_FIRST_SETUP_COST, learning_rate, floor_ratio * _FIRST_SETUP_COST),
     )
@@ -89,11 +102,19 @@ def _experiment() -> pd.DataFrame:
     rows = []
     for arguments in design():
         problem = scenario(*arguments)
-        excesses = [discounted.excess_cost(discounted.solve(problem, name)) for name in HEURISTICS]
-        rows.append((*arguments, problem.floor_setup, discounted.solve(problem).cost, *excesses))
-    columns = [*CELL, "discount_rate", "weeks", "floor_setup", "cost", *HEURISTICS]
-    results = pd.DataFrame(rows, columns=columns)
+        least = discounted.solve(problem).cost
+        rows.append((*arguments, problem.floor_setup, least, *_above(problem, least).values()))
+    results = pd.DataFrame(rows, columns=[*DESIGN, "floor_setup", "cost", *HEURISTICS])
     return results.assign(starred=results["floor_setup"] > SETUP_LIMIT)
+
+
+def excess_costs(problem: discounted.Problem) -> dict[str, float]:
+    """The excess costs of CURS and MINS in percent, from one solution of the optimum."""
+    return _above(problem, discounted.solve(problem).cost)
+
+
+def _above(problem: discounted.Problem, least: float) -> dict[str, float]:
+    return {name: percent_above(discounted.solve(problem, name).cost, least) for name in HEURISTICS}
 
 
 def cell_means(results: pd.DataFrame) -> pd.DataFrame:
