@@ -1,5 +1,7 @@
-"""A learning curve, and a forgetting rate, estimated from a log of times."""
+"""Learning curves and laws of forgetting, estimated from a log of times or a table of lots."""
 
 from lotlearn.fitting.fit import CurveFit, fit_curve
+from lotlearn.fitting.laws import LawComparison, compare_laws
+from lotlearn.fitting.lots import LotFit, fit_lots
 
-__all__ = ["CurveFit", "fit_curve"]
+__all__ = ["CurveFit", "LawComparison", "LotFit", "compare_laws", "fit_curve", "fit_lots"]

@@ -1,9 +1,7 @@
 """The picture of a fit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -11,15 +9,22 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from lotlearn import style
-from lotlearn.fitting._profile import Floats
-
-if TYPE_CHECKING:
-    from lotlearn.fitting.fit import CurveFit
+from lotlearn.curves import Floats
 
 
-def plot_fit(fit: CurveFit, ax: Axes | None, label: str) -> Axes:
-    order = np.argsort(fit.repetitions, kind="stable")
-    n = fit.repetitions[order]
+def plot_fit(
+    ax: Axes | None,
+    places: Floats,
+    observed: Floats,
+    fitted: Floats,
+    *,
+    title: str,
+    xlabel: str,
+    ylabel: str,
+    has_breaks: bool = False,
+) -> Axes:
+    order = np.argsort(places, kind="stable")
+    n, observed, fitted = places[order], observed[order], fitted[order]
     size = 5 if len(n) <= 200 else 2.5
     dots: dict[str, Any] = {
         "linestyle": "none",
@@ -28,20 +33,18 @@ def plot_fit(fit: CurveFit, ax: Axes | None, label: str) -> Axes:
         "color": style.BLUE,
     }
     with style.axes(ax, size=(9, 6)) as ax:
-        ax.plot(n, fit.times[order], label="logged", **dots)
-        ax.plot(n, fit.fitted[order], color=style.RED, label="fitted")
-        forgetting = "" if fit.forgetting is None else f", forgetting {fit.forgetting:.0%}"
-        ax.set_title(f"Learning rate {fit.curve.rate:.1%}{forgetting}")
-        ax.set_ylabel(style.literal(label))
+        ax.plot(n, observed, label="logged", **dots)
+        ax.plot(n, fitted, color=style.RED, label="fitted")
+        ax.set(title=title, ylabel=style.literal(ylabel))
         ax.legend(loc="upper right")
 
         strip = _strip_below(ax)
         strip.axhline(0, color=style.RED, linewidth=1.2)
-        strip.plot(n, 100 * np.expm1(fit.residuals[order]), **dots)
-        strip.set(xlabel="repetition (cumulative count)", ylabel="residual (%)")
-        _logarithmic(ax.set_yscale, ax.yaxis, fit.times)
+        strip.plot(n, 100 * (observed / fitted - 1), **dots)
+        strip.set(xlabel=xlabel, ylabel="residual (%)")
+        _logarithmic(ax.set_yscale, ax.yaxis, observed)
         # Logarithms straighten a plain curve, but would crowd the later breaks together.
-        if fit.forgetting is None:
+        if not has_breaks:
             _logarithmic(ax.set_xscale, ax.xaxis, n)
         ax.tick_params(labelbottom=False)
     return ax

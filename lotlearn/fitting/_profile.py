@@ -1,8 +1,9 @@
 """Least squares on logarithms, with profile intervals.
 
-Given the forgetting rate and the knee (where the floor begins), the model is a straight line.
-So those two are scanned, and the rest has a closed form: the best line, and how far each of its
-parameters can move before the sum of squares passes a threshold.
+Given the strength of forgetting and the knee (where the floor begins), the model is a straight
+line. So those two are scanned, and the rest has a closed form: the best line, and how far each of
+its parameters can move before the sum of squares passes a threshold. For lots, the slope is
+scanned.
 """
 
 import math
@@ -12,13 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from lotlearn import _checks as checks
+from lotlearn.curves import Floats
 
 # A candidate is a row: its sum of squares, the parameters, then their variances per unit of noise.
 PARAMETERS = ("log_first", "slope", "log_floor", "forgetting")
 _SQUARES, _VALUES, _VARIANCES = 0, slice(1, 5), slice(5, 9)
 _ZOOM_POINTS = 21
 _RESOLUTION = 1e-9
+_CELLS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -27,34 +30,89 @@ class Estimate:
     low: dict[str, float]
     high: dict[str, float]
 
+    def interval(self, name: str, scale: float = 1.0) -> tuple[float, float]:
+        """The ends of ``exp(scale * parameter)``."""
+        return exp(self.low[name] * scale), exp(self.high[name] * scale)
+
+    def centred_on(self, best: dict[str, float]) -> "Estimate":
+        """Another best value, with the intervals widened to hold it."""
+        low = {name: min(value, self.low[name]) for name, value in best.items()}
+        high = {name: max(value, self.high[name]) for name, value in best.items()}
+        return Estimate(best, low, high)
+
+
+def exp(value: float) -> float:
+    return math.exp(value) if value < 700 else math.inf
+
+
+def checked_confidence(confidence: float) -> float:
+    if not 0 < (level := checks.fraction("confidence", confidence)) < 1:
+        raise ValueError(f"confidence={level:g}: must be above 0 and below 1, such as 0.95")
+    return level
+
+
+def slack_for(confidence: float, freedom: int) -> float:
+    """The factor on the least sum of squares at which an interval ends, by the F test."""
+    from scipy.special import stdtrit
+
+    return float(1 + stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom) if freedom > 0 else 1.0
+
 
 def estimate(
-    repetitions: Floats, earlier: Floats, times: Floats, floor: bool | float, slack: float
+    experience: Floats | Callable[[Floats], Floats],
+    times: Floats,
+    floor: bool | float,
+    slack: float,
 ) -> Estimate:
-    """`slack` is the factor on the least sum of squares at which the intervals end."""
+    """`experience` is known, or gives a row for each strength of forgetting from 0 to 1."""
     logs = np.log(times)
+    if not callable(experience):
+        return _extremes(_candidates(np.log(experience), logs, floor, slack), slack)
+    found: list[Floats] = []
 
-    def at(forgetting: float) -> Floats:
-        rows = _candidates(np.log(repetitions - forgetting * earlier), logs, floor, slack)
-        rows[:, _VALUES.stop - 1] = forgetting
-        return rows
+    def squares_at(strengths: Floats) -> Floats:
+        places = np.log(experience(strengths))
+        if floor is False:
+            found.append(_straight(places, logs))
+            found[-1][:, _VALUES.stop - 1] = strengths
+            return found[-1][:, _SQUARES]
+        for strength, x in zip(strengths, places, strict=True):
+            rows = _candidates(x, logs, floor, slack)
+            rows[:, _VALUES.stop - 1] = strength
+            found.append(rows[rows[:, _SQUARES] <= rows[:, _SQUARES].min() * slack])
+        return np.array([rows[:, _SQUARES].min() for rows in found[-len(strengths) :]])
 
-    if earlier.any():
-        # Times react to the logarithm of what is retained, so scan finely near total forgetting.
-        reach = math.log1p(earlier.max())
+    _scan(_in_batches(squares_at, len(logs)), slack, points=41)
+    return _extremes(np.concatenate(found), slack)
 
-        def best_at(positions: Floats) -> Floats:
-            for position in positions:
-                rows = at(min(1.0, max(0.0, 1 - math.expm1(position * reach) / math.expm1(reach))))
-                found.append(rows[rows[:, _SQUARES] <= rows[:, _SQUARES].min() * slack])
-            return np.array([rows[:, _SQUARES].min() for rows in found[-len(positions) :]])
 
-        found: list[Floats] = []
-        _scan(best_at, slack, points=41)
-        rows = np.concatenate(found)
-    else:
-        rows = at(0.0)
+def estimate_scaled(
+    shapes: Callable[[Floats], Floats], slopes: tuple[float, float], observed: Floats, slack: float
+) -> Estimate:
+    """Fit ``first * shape``, where `shapes` gives a row for each slope between the two given."""
+    logs, found = np.log(observed), []
+    low, high = np.arctan(slopes)
 
+    def squares_at(positions: Floats) -> Floats:
+        tried = np.tan(low + positions * (high - low))
+        gaps = logs - np.log(shapes(tried))
+        values: list[Floats | float] = [gaps.mean(1), tried, -math.inf]
+        found.append(_rows(len(logs) * gaps.var(1), values, [1 / len(logs), 0.0, 0.0]))
+        return found[-1][:, _SQUARES]
+
+    _scan(_in_batches(squares_at, len(logs)), slack, points=81)
+    return _extremes(np.concatenate(found), slack)
+
+
+def _in_batches(squares_at: Callable[[Floats], Floats], width: int) -> Callable[[Floats], Floats]:
+    """Many positions at once for a short log, to save time; few for a long one, to save memory."""
+    size = max(1, _CELLS_AT_ONCE // width)
+    return lambda positions: np.concatenate(
+        [squares_at(positions[k : k + size]) for k in range(0, len(positions), size)]
+    )
+
+
+def _extremes(rows: Floats, slack: float) -> Estimate:
     best = rows[np.argmin(rows[:, _SQUARES])]
     threshold = best[_SQUARES] * slack
     rows = rows[rows[:, _SQUARES] <= threshold]
@@ -110,19 +168,24 @@ def _candidates(x: Floats, y: Floats, floor: bool | float, slack: float) -> Floa
 
 
 def _rows(squares: Floats, values: list[Floats | float], variances: list[Floats | float]) -> Floats:
-    columns = np.broadcast_arrays(np.maximum(squares, 0), *values, 0.0, *variances, 0.0)
-    return np.column_stack(columns)
+    rows = np.empty((len(squares), _VARIANCES.stop))
+    for place, column in enumerate([np.maximum(squares, 0), *values, 0.0, *variances, 0.0]):
+        rows[:, place] = column
+    return rows
 
 
-def _straight(x: Floats, y: Floats) -> Floats:
-    dx, dy = x - x.mean(), y - y.mean()
-    spread = max(dx @ dx, 1e-100)
+def _straight(places: Floats, y: Floats) -> Floats:
+    """The regression of y on each row of `places`."""
+    x = np.atleast_2d(places)
+    centre = x.mean(1)
+    dx, dy = x - centre[:, None], y - y.mean()
+    spread = np.maximum(np.einsum("ij,ij->i", dx, dx), 1e-100)
     slope = dx @ dy / spread
-    residuals = dy - slope * dx
+    residuals = dy - slope[:, None] * dx
     return _rows(
-        np.array([residuals @ residuals]),
-        [y.mean() - slope * x.mean(), slope, -math.inf],
-        [1 / len(x) + x.mean() ** 2 / spread, 1 / spread, 0.0],
+        np.einsum("ij,ij->i", residuals, residuals),
+        [y.mean() - slope * centre, slope, -math.inf],
+        [1 / len(y) + centre**2 / spread, 1 / spread, 0.0],
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,16 +12,20 @@ import pandas as pd
 
 from lotlearn import _checks as checks
 from lotlearn._display import as_html, as_text
-from lotlearn.curves import LearningCurve
-from lotlearn.fitting._profile import Floats, estimate
+from lotlearn.curves import Floats, LearningCurve
+from lotlearn.fitting import _report as report
+from lotlearn.fitting._breaks import MAX_OBSERVATIONS, Breaks, checked_breaks, checked_law
+from lotlearn.fitting._profile import Estimate, checked_confidence, estimate, exp, slack_for
+from lotlearn.fitting._report import Interval, figures
+from lotlearn.forgetting import Decay, Law, Remembered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_OBSERVATIONS = 1_000_000
 _EXTREME = 1e100
-
-Interval = tuple[float, float]
+# No crew learns this fast. A fit gets here by trading ever faster learning for ever more
+# forgetting, when the log cannot tell the two apart.
+_ABSURD_RATE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,23 +34,29 @@ class CurveFit:
 
     Attributes:
         curve: ready for any of the models.
-        forgetting: the share of experience that a break takes away; None without breaks.
+        forgetting: what `dynamic.Problem` takes. It is a share, a `Remembered` or a `Decay`, by
+            the law fitted, and None without breaks. Decay that is not there is the share 0.
         first_interval, rate_interval: confidence intervals. That of the rate may pass 1.
+            None if the log is too short to give any.
         floor_interval, forgetting_interval: the same, or None where they were not estimated.
+            Under the law "decay", the second is for the half-life.
         experience: each repetition's number less the forgotten ones, so that
             ``fitted == curve(experience)``.
+        separable: False if the log cannot tell learning from forgetting.
     """
 
     curve: LearningCurve
-    forgetting: float | None
+    forgetting: Law | None
     confidence: float
-    first_interval: Interval
-    rate_interval: Interval
+    first_interval: Interval | None
+    rate_interval: Interval | None
     floor_interval: Interval | None
     forgetting_interval: Interval | None
     repetitions: Floats
     experience: Floats
     times: Floats
+    law: str = "all_units"
+    separable: bool = True
 
     @property
     def fitted(self) -> Floats:
@@ -60,88 +70,105 @@ class CurveFit:
     @property
     def r_squared(self) -> float:
         """The share of the variance of log(time) that the curve explains."""
-        logs = np.log(self.times)
-        return float(1 - np.mean(self.residuals**2) / logs.var()) if np.ptp(logs) else 1.0
+        return report.r_squared(self.times, self.residuals)
+
+    @property
+    def repetitions_made(self) -> int:
+        """For `units_made` or `setups_made`: the number of the log's last repetition.
+
+        Under `Remembered` and `Decay` a model starts from the crew's experience, not its output,
+        so there the repetitions forgotten during the log are taken off.
+        """
+        counts = self.repetitions if self.law == "all_units" else self.experience
+        return round(counts[self.repetitions.argmax()])
 
     @property
     def cautions(self) -> list[str]:
         """Reasons to trust the fit less than its intervals suggest."""
-        found = []
-        if self.rate_interval[1] >= 1:
-            found.append("The log does not show that times fall with practice.")
+        ordered = self.residuals[np.argsort(self.repetitions, kind="stable")]
+        found = report.common_cautions(self.rate_interval, ordered)
         if self.floor_interval and self.floor_interval[0] == 0:
             found.append("The log does not show that a floor was reached.")
-        if self.forgetting_interval == (0, 1):
+        if self.forgetting_interval == (0, math.inf if self.law == "decay" else 1):
             found.append("The log does not show how much is forgotten.")
-        ordered = self.residuals[np.argsort(self.repetitions, kind="stable")]
-        if np.std(ordered) > 1e-6:
-            correlation = ordered[1:] @ ordered[:-1] / (ordered @ ordered)
-            # Independent residuals pass this about once in a hundred logs.
-            if correlation > 2.33 / math.sqrt(len(ordered)):
-                found.append(
-                    f"Neighbouring residuals are correlated ({correlation:.2f}), "
-                    "so the intervals are too narrow."
-                )
+        if not self.separable:
+            unforgetting = np.array_equal(self.experience, self.repetitions)
+            found.append(
+                "The log cannot tell learning from forgetting"
+                + (", so the curve is fitted with no forgetting." if unforgetting else ".")
+                + " Do not rely on it far beyond the log."
+            )
         return found
 
     def curve_per(self, time_per_period: float) -> LearningCurve:
-        """The curve in periods, for `dynamic.Problem`, given a period in the log's unit."""
-        length = checks.number("time_per_period", time_per_period, above=0)
-        return LearningCurve(self.curve.first / length, self.curve.rate, self.curve.floor / length)
+        """The curve in periods, for `dynamic.Problem`, given a period in the unit of the times."""
+        return report.in_periods(self.curve, time_per_period)
+
+    def forgetting_per(self, break_time_per_period: float) -> Law | None:
+        """`forgetting` for `dynamic.Problem`, given a period in the unit of the breaks' lengths.
+
+        With breaks in calendar days and periods of a week, pass 7. Only a `Decay` has a unit.
+        """
+        length = checks.number("break_time_per_period", break_time_per_period, above=0)
+        if isinstance(self.forgetting, Decay):
+            return Decay(self.forgetting.half_life / length)
+        return self.forgetting
 
     def summary(self) -> str:
-        curve = self.curve
-        floor = f", down to {_figures(curve.floor)}" if curve.floor else ""
-        forgetting = "" if self.forgetting is None else f", forgetting {self.forgetting:.1%}"
-        return "\n".join(
-            [
-                f"Learning rate {curve.rate:.1%}{forgetting}: "
-                f"{_figures(curve.first)} × n^-{curve.exponent:.4f}{floor}",
-                f"{len(self.times):,} observations, R² {self.r_squared:z.3f} on logarithms, "
-                f"{100 * self.confidence:g}% confidence intervals",
-                *self.cautions,
-            ]
-        )
+        curve, count = self.curve, f"{len(self.times):,} observations"
+        floor = f", down to {figures(curve.floor)}" if curve.floor else ""
+        lines = [
+            f"{self._title()}: {figures(curve.first)} × n^-{curve.exponent:.4f}{floor}",
+            report.goodness(count, self.r_squared, self.confidence, bool(self.rate_interval)),
+        ]
+        if isinstance(self.forgetting, Decay):
+            lines.append(
+                "The half-life is in the unit of the breaks' lengths; "
+                "forgetting_per turns it into periods."
+            )
+        return "\n".join(lines + self.cautions)
+
+    def _title(self) -> str:
+        title = f"Learning rate {self.curve.rate:.1%}"
+        if isinstance(self.forgetting, Decay):
+            return f"{title}, half-life of experience {figures(self.forgetting.half_life)}"
+        if isinstance(self.forgetting, Remembered):
+            return f"{title}, forgetting {self.forgetting.share:.1%} of what is remembered"
+        return title if self.forgetting is None else f"{title}, forgetting {self.forgetting:.1%}"
 
     def table(self) -> pd.DataFrame:
         """A row for each estimated parameter, with the ends of its interval."""
-        estimates = [
+        rows = [
             ("first", self.curve.first, self.first_interval),
             ("rate", self.curve.rate, self.rate_interval),
-            ("floor", self.curve.floor, self.floor_interval),
-            ("forgetting", self.forgetting, self.forgetting_interval),
         ]
-        rows = [(name, value, *interval) for name, value, interval in estimates if interval]
-        return pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high"])
+        if self.floor_interval:
+            rows.append(("floor", self.curve.floor, self.floor_interval))
+        if self.forgetting is not None:
+            name = "half_life" if self.law == "decay" else "forgetting"
+            rows.append((name, _parameter(self.law, self.forgetting), self.forgetting_interval))
+        return report.estimates_table(rows)
 
     def plot(self, ax: Axes | None = None, *, label: str = "time") -> Axes:
         """The log and the curve, with the residuals in a strip below. `label` names the y axis."""
         from lotlearn.fitting._plot import plot_fit
 
-        return plot_fit(self, ax, label)
+        return plot_fit(
+            ax,
+            self.repetitions,
+            self.times,
+            self.fitted,
+            title=self._title(),
+            xlabel="repetition (cumulative count)",
+            ylabel=label,
+            has_breaks=self.forgetting is not None,
+        )
 
     def __repr__(self) -> str:
-        return as_text(_Rounded(self))
+        return as_text(report.Rounded(self.summary(), self.table()))
 
     def _repr_html_(self) -> str:
-        return as_html(_Rounded(self))
-
-
-@dataclass(frozen=True)
-class _Rounded:
-    """Times may be thousandths or millions, which two decimals do not suit."""
-
-    fit: CurveFit
-
-    def summary(self) -> str:
-        return self.fit.summary()
-
-    def table(self) -> pd.DataFrame:
-        return self.fit.table().set_index("parameter").map(_figures).reset_index()
-
-
-def _figures(value: float) -> str:
-    return f"{value:,.0f}" if 999.95 <= value < 1e15 else f"{value:#.4g}" if value else "0"
+        return as_html(report.Rounded(self.summary(), self.table()))
 
 
 def fit_curve(
@@ -150,77 +177,133 @@ def fit_curve(
     *,
     floor: bool | float = False,
     breaks: Iterable[float] | None = None,
+    break_lengths: Iterable[float] | None = None,
+    law: str | type[Remembered] | type[Decay] = "all_units",
     confidence: float = 0.95,
 ) -> CurveFit:
-    """Fit ``max(floor, first * (n - forgetting * Q) ** -exponent)`` by least squares on logarithms.
+    """Fit ``max(floor, first * experience ** -exponent)`` by least squares on logarithms.
 
-    Q is the output at the last break before repetition n, as in Eq. 4 of Chiu and Chen (2005).
+    A repetition's experience is its number, less what the breaks before it took away.
     The intervals take the errors to be independent, and proportional to the time.
 
     Args:
         repetitions: n, the cumulative number of each unit timed, from 1, in any order.
-        times: the time or cost of that one unit, not a cumulative average.
+        times: the time or cost of that one unit. For lots or averages, use `fit_lots`.
         floor: True to estimate a floor, or its value if that is known.
         breaks: the cumulative output at each break, to estimate the forgetting rate (f_p).
             For setups (f_s, Eq. 3) a break follows every one: pass ``range(count)``.
+        break_lengths: the length of each of `breaks`, in any one unit. "decay" needs them.
+        law: what a break takes. "all_units" is a share of all units made, as in Eq. 4 of Chiu
+            and Chen (2005). "remembered" and "decay" are the laws in `lotlearn.forgetting`.
         confidence: the level of the intervals.
 
     >>> fit = fit_curve([1, 2, 4, 8], [100, 82, 63, 52])
     >>> round(fit.curve.rate, 3), [round(end, 3) for end in fit.rate_interval]
     (0.8, [0.768, 0.835])
     """
-    from scipy.special import stdtrit
+    log, observed, floor = checked_log(repetitions, times, floor, breaks, break_lengths)
+    return fit_log(log, observed, floor, checked_law(law, log), checked_confidence(confidence))
 
-    n, observed = _observations(repetitions, times)
-    earlier = _output_before(n, breaks)
-    if not 0 < (confidence := checks.fraction("confidence", confidence)) < 1:
-        raise ValueError(f"confidence={confidence:g}: must be above 0 and below 1, such as 0.95")
-    floor = _checked_floor(floor, observed)
-    forgets = bool(earlier.any())
-    unknowns = 2 + (floor is True) + forgets
-    if len(n) <= unknowns or len(np.unique(np.log(n))) < unknowns:
-        raise ValueError(
-            f"repetitions={checks.shown(n)}: {unknowns} parameters and their intervals need at "
-            f"least {unknowns + 1} times, from at least {unknowns} different repetitions"
-        )
 
-    freedom = len(n) - unknowns
-    slack = 1 + stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom
-    found = estimate(n, earlier, observed, floor, slack)
-    best = found.best
+def fit_log(log: Breaks, times: Floats, floor: bool | float, law: str, level: float) -> CurveFit:
+    if not log:
+        return fit_without_forgetting(log.repetitions, times, floor, level)
+    freedom = len(times) - 3 - (floor is True)
+    if freedom < 1 or len(np.unique(np.log(log.repetitions))) < 3 + (floor is True):
+        plain = fit_without_forgetting(log.repetitions, times, floor, level)
+        nothing = _as_law(law, math.inf if law == "decay" else 0.0)
+        return replace(_without_intervals(plain), forgetting=nothing, law=law, separable=False)
 
-    def interval(name: str, scale: float = 1.0) -> Interval:
-        return _exp(found.low[name] * scale), _exp(found.high[name] * scale)
+    def experience(strengths: Floats) -> Floats:
+        return log.experience(law, log.parameters_at(law, strengths))
 
-    first, rate = _exp(best["log_first"]), _exp(best["slope"] * math.log(2))
-    lowest = _exp(best["log_floor"]) if floor is True else float(floor)
-    if rate >= 1 or np.ptp(observed) == 0:
-        # A curve cannot rise, and the best one that does not is flat.
-        first, rate, lowest = _exp(np.log(observed).mean()), 1.0, 0.0 if floor is True else lowest
-        best = best | {"forgetting": 0.0}
-    if rate == 0 or math.isinf(first):
-        raise ValueError(
-            f"repetitions={checks.shown(n)}: too close together to tell the first unit's time; "
-            "count them from the crew's first unit, which is 1"
-        )
+    found = estimate(experience, times, floor, slack_for(level, freedom))
+    separable = found.interval("slope", math.log(2))[0] >= _ABSURD_RATE
+    if found.best["slope"] < math.log2(_ABSURD_RATE) or math.isinf(exp(found.best["log_first"])):
+        found = found.centred_on(estimate(log.repetitions, times, floor, 1.0).best)
+    curve = _curve(found, log.repetitions, times, floor)
+    strengths = np.array([end["forgetting"] for end in (found.best, found.low, found.high)])
+    if curve.rate == 1:
+        strengths[0] = 0.0
+    best, least, most = log.parameters_at(law, strengths).tolist()
+    if law == "decay":
+        least, most = most if strengths[2] < 1 else 0.0, least
     return CurveFit(
-        curve=LearningCurve(max(first, lowest), rate, lowest),
-        forgetting=best["forgetting"] if forgets else None,
-        confidence=confidence,
-        first_interval=interval("log_first"),
-        rate_interval=interval("slope", math.log(2)),
-        floor_interval=interval("log_floor") if floor is True else None,
-        forgetting_interval=(
-            (found.low["forgetting"], found.high["forgetting"]) if forgets else None
-        ),
-        repetitions=n,
-        experience=n - best["forgetting"] * earlier,
-        times=observed,
+        curve,
+        _as_law(law, best),
+        level,
+        *_curve_intervals(found, floor),
+        forgetting_interval=(least, most),
+        repetitions=log.repetitions,
+        experience=experience(strengths[:1])[0] if strengths[0] else log.repetitions,
+        times=times,
+        law=law,
+        separable=separable,
     )
 
 
-def _exp(value: float) -> float:
-    return math.exp(value) if value < 700 else math.inf
+def fit_without_forgetting(n: Floats, times: Floats, floor: bool | float, level: float) -> CurveFit:
+    unknowns = 2 + (floor is True)
+    if len(np.unique(np.log(n))) < unknowns:
+        raise ValueError(
+            f"repetitions={checks.shown(n)}: {unknowns} parameters need times from at least "
+            f"{unknowns} different repetitions"
+        )
+    found = estimate(n, times, floor, slack_for(level, len(n) - unknowns))
+    curve, intervals = _curve(found, n, times, floor), _curve_intervals(found, floor)
+    fit = CurveFit(curve, None, level, *intervals, None, n, n, times)
+    return fit if len(n) > unknowns else _without_intervals(fit)
+
+
+def _without_intervals(fit: CurveFit) -> CurveFit:
+    return replace(fit, first_interval=None, rate_interval=None, floor_interval=None)
+
+
+def _curve(found: Estimate, n: Floats, times: Floats, floor: bool | float) -> LearningCurve:
+    first, rate = exp(found.best["log_first"]), exp(found.best["slope"] * math.log(2))
+    lowest = exp(found.best["log_floor"]) if floor is True else float(floor)
+    if rate >= 1 or np.ptp(times) == 0:
+        # A curve cannot rise, and the best one that does not is flat.
+        first, rate, lowest = exp(np.log(times).mean()), 1.0, 0.0 if floor is True else lowest
+    if rate == 0 or math.isinf(first):
+        raise ValueError(
+            f"repetitions={checks.shown(n)}: too close together to tell the first unit's time; "
+            "time units that are further apart, and number them from the crew's first unit"
+        )
+    return LearningCurve(max(first, lowest), rate, lowest)
+
+
+def _curve_intervals(
+    found: Estimate, floor: bool | float
+) -> tuple[Interval, Interval, Interval | None]:
+    lowest = found.interval("log_floor") if floor is True else None
+    return found.interval("log_first"), found.interval("slope", math.log(2)), lowest
+
+
+def _as_law(law: str, parameter: float) -> Law:
+    if law == "decay":
+        return Decay(parameter) if parameter < math.inf else 0.0
+    return Remembered(parameter) if law == "remembered" else parameter
+
+
+def _parameter(law: str, forgetting: Law) -> float:
+    """The law's one number: a share, or a half-life."""
+    if isinstance(forgetting, Decay):
+        return forgetting.half_life
+    if isinstance(forgetting, Remembered):
+        return forgetting.share
+    return math.inf if law == "decay" else forgetting
+
+
+def checked_log(
+    repetitions: Iterable[float],
+    times: Iterable[float],
+    floor: bool | float,
+    breaks: Iterable[float] | None,
+    break_lengths: Iterable[float] | None,
+) -> tuple[Breaks, Floats, bool | float]:
+    n, observed = _observations(repetitions, times)
+    return checked_breaks(n, breaks, break_lengths), observed, _checked_floor(floor, observed)
 
 
 def _observations(repetitions: Iterable[float], times: Iterable[float]) -> tuple[Floats, Floats]:
@@ -242,27 +325,6 @@ def _observations(repetitions: Iterable[float], times: Iterable[float]) -> tuple
     return n, observed
 
 
-def _output_before(n: Floats, breaks: Iterable[float] | None) -> Floats:
-    """For each repetition, the output at the last break before it."""
-    if breaks is None or (hasattr(breaks, "__len__") and not np.size(np.asarray(breaks, object))):
-        return np.zeros(len(n))
-    given = checks.numbers("breaks", breaks, at_least=0, max_length=MAX_OBSERVATIONS)
-    points = np.unique([0, *given])
-    earlier = points[np.searchsorted(points, n) - 1]
-    # A column of flags or run numbers would pass for early breaks, and give a wrong answer.
-    if len(set(given)) < len(given) == len(n) and sorted(given) != sorted(earlier):
-        raise ValueError(
-            f"breaks={checks.shown(given)}: looks like marks or run numbers; give the cumulative "
-            "output at each break, such as [20, 45], or the last_break column of read_timings"
-        )
-    if len(points) > 1 and not earlier.any():
-        raise ValueError(
-            f"breaks={checks.shown(points[1:])}: no time was logged after a break; give the "
-            "cumulative output at each break, or leave breaks out"
-        )
-    return earlier
-
-
 def _checked_floor(floor: bool | float | None, times: Floats) -> bool | float:
     if floor is None or isinstance(floor, bool | np.bool_):
         return bool(floor)
@@ -271,7 +333,7 @@ def _checked_floor(floor: bool | float | None, times: Floats) -> bool | float:
     value = checks.number("floor", floor, at_least=0)
     if value and math.log(value) >= np.log(times).mean():
         raise ValueError(
-            f"floor={value:g}: must be below the typical time, {_exp(np.log(times).mean()):g}; "
+            f"floor={value:g}: must be below the typical time, {exp(np.log(times).mean()):g}; "
             "give it in the unit of the times, or pass floor=True to estimate it"
         )
     return value or False

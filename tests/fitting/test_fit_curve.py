@@ -7,7 +7,15 @@ from hypothesis import strategies as st
 from matplotlib import pyplot
 from scipy import optimize, stats
 
-from lotlearn import LearningCurve, dynamic, example_file, fit_curve, read_timings
+from lotlearn import (
+    LearningCurve,
+    discounted,
+    dynamic,
+    example_file,
+    fit_curve,
+    read_timings,
+    staged,
+)
 
 UNITS = np.arange(1.0, 61)
 EARLIER = (UNITS - 1) // 15 * 15
@@ -75,6 +83,7 @@ def test_forgetting_means_what_it_does_in_the_model():
     assert setups.curve_per(40)(5) == pytest.approx(problem.setup_time(5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("logs", "floor", "forgetting", "arguments"),
     [
@@ -142,6 +151,45 @@ def test_cautions():
     assert "correlated" in fit_curve(UNITS, simulated(0, forgetting=0.9)).summary()
 
 
+def test_two_points_give_a_curve_with_no_intervals():
+    fit = fit_curve([1, 2], [30, 25])
+    assert (fit.curve.first, fit.curve.rate) == pytest.approx((30, 25 / 30))
+    assert fit.first_interval is fit.rate_interval is None
+    assert fit.table()[["low", "high"]].isna().all(axis=None)
+    assert "no intervals" in repr(fit) and "nan" not in repr(fit) + fit._repr_html_().lower()
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_log_too_short_to_separate_forgetting_gives_the_plain_curve(count):
+    n, times = range(1, count + 1), [100, 90, 80, 70][:count]
+    fit = fit_curve(n, times, breaks=range(count))
+    assert (fit.curve, fit.forgetting) == (fit_curve(n, times).curve, 0)
+    assert not fit.separable and "cannot tell learning from forgetting" in fit.summary()
+
+
+def test_short_logs_of_setups_always_give_a_usable_fit():
+    n, rng, fell_back = np.arange(1, 9), np.random.default_rng(0), 0
+    for _ in range(40):
+        times = 100 * (0.4 * (n - 1) + 1) ** math.log2(0.8) * np.exp(rng.normal(0, 0.08, 8))
+        fit = fit_curve(n, times, breaks=range(8))
+        assert fit.curve.rate >= 0.1 and np.abs(fit.residuals).max() < 0.3
+        assert fit.forgetting_interval[0] <= fit.forgetting <= fit.forgetting_interval[1]
+        fell_back += "fitted with no forgetting" in fit.summary()
+    assert fell_back >= 4
+
+
+def test_a_fit_without_breaks_drops_into_the_other_models():
+    fit = fit_curve([1, 2, 3, 4], [100, 81, 70, 64])
+    assert fit.forgetting is fit.forgetting_per(7) is None
+    assert staged.solve(staged.Problem(5, 1, 10, 10, fit.curve, regression=0)).cost > 0
+    assert discounted.Problem(2000, 10, 1.95, 0.2, fit.curve).setup_cost == fit.curve
+
+
+def test_repetitions_made_is_the_last_of_the_log():
+    fit = fit_curve([40, 1, 250, 7], [3, 10, 2, 6], breaks=[5])
+    assert fit.repetitions_made == 250 and isinstance(fit.repetitions_made, int)
+
+
 def test_the_samples_hold_the_parameters_that_their_readme_states():
     log = read_timings(example_file("synthetic_unit_times.csv"))
     units = fit_curve(log["repetition"], log["time"], breaks=log["last_break"])
@@ -175,7 +223,7 @@ def test_the_plot_shows_the_log_the_curve_and_the_residuals(breaks):
         ({"repetitions": [1e6, 1e6 + 1, 1e6 + 2, 1e6 + 3]}, "too close together"),
         ({"times": [4, 3, 0, 2]}, r"times\[2\]=0"),
         ({"times": [4, 3, math.nan, 2]}, r"times\[2\]=nan"),
-        ({"floor": True, "breaks": [2]}, "at least 5 times"),
+        ({"repetitions": [1, 1, 2, 2], "floor": True}, "3 different repetitions"),
         ({"floor": 20}, "below the typical time"),
         ({"floor": "yes"}, "True to estimate"),
         ({"breaks": [4]}, "no time was logged after a break"),
