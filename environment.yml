@@ -30,7 +30,6 @@ dependencies:
   - pyzmq>=25
   - scipy>=1.13
   - tqdm>=4.66
-  - xlrd>=2.0.1
   - pip
   - pip:
       - -e .[test]
