@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
 from lotlearn import classic, style
 from lotlearn._display import amount
-from lotlearn.dynamic.plan import check_problem, evaluate
-from lotlearn.dynamic.problem import Problem
+from lotlearn.dynamic.plan import evaluate
+from lotlearn.dynamic.problem import (
+    MAX_PERIODS,
+    Problem,
+    check_problem,
+    making_times,
+    setup_costs,
+    setup_times,
+    smallest_lot,
+)
 from lotlearn.dynamic.solver import solve
 from lotlearn.errors import InfeasibleError
+from lotlearn.forgetting import Decay, Remembered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,31 +36,39 @@ _RULES = (
     classic.part_period_balancing,
     classic.nearest_eoq,
     classic.lot_for_lot,
+    classic.least_unit_cost,
+    classic.period_order_quantity,
 )
+_PROVEN, _UNPROVEN = "Optimum", "Best plan found"
 
 
 def compare_rules(
     problem: Problem,
     *,
-    lot_sizes: Sequence[float] | None = None,
+    lot_sizes: float | Sequence[float] | None = None,
     setup_cost: float | Sequence[float] | None = None,
     holding_cost: float | Sequence[float] | None = None,
 ) -> pd.DataFrame:
-    """Each textbook rule's plan, priced with learning and forgetting, below the optimum.
+    """Each textbook rule's plan, priced with learning and forgetting, below the plan of `solve`.
 
-    The rules choose their lots from fixed costs. Unless given, those are the costs of the first
-    setup and of carrying the first unit, which is all that a planner who ignores learning has.
+    The rules choose their lots from fixed costs. Unless given, those are the costs that this crew
+    has now: that of its next setup, and that of carrying its next unit. Each lot is then raised to
+    `min_lot` and `lot_multiple`, and the surplus is taken off the lots after it.
 
     Args:
         problem: the true model.
-        lot_sizes: a plan of your own, which gets the last row.
+        lot_sizes: a plan of your own, which gets the last row. One number is a fixed lot, made as
+            often as the demand needs.
         setup_cost: the cost of a setup that the rules assume (K).
         holding_cost: the cost per unit and period that the rules assume (h).
 
     Returns:
-        A table indexed by `rule`, with `feasible`, `runs`, `cost`, `saving` (what the optimum
-        saves on that plan), `saving_percent` (of that plan's cost), `lot_sizes`, and a `note`
-        that says why a plan is infeasible. Such a plan has no cost or saving.
+        A table indexed by `rule`. Its first row is "Optimum", or "Best plan found" where `solve`
+        has no proof. `saving` is what that row saves on each plan. `saving_percent` is its share of
+        the plan's `cost`, and `saving_percent_of_controllable` its share of `controllable_cost`:
+        the cost beyond the material and the least labour that every plan needs. The other columns
+        are `feasible`, `runs`, `lot_sizes`, and a `note` that says why a plan is infeasible. Such
+        a plan has no cost or saving.
 
     >>> from lotlearn import LearningCurve
     >>> problem = Problem([6, 9, 11, 5, 3, 15], LearningCurve(0.25, 0.8), LearningCurve(0.05, 0.9),
@@ -60,17 +79,20 @@ def compare_rules(
     """
     check_problem(problem)
     if setup_cost is None:
-        setup_cost = problem.labor_cost * problem.setup_time.first
+        setup_cost = float(setup_costs(problem, setup_times(problem, 1))[0])
     if holding_cost is None:
-        unit_value = problem.material_cost + problem.labor_cost * problem.unit_time.first
-        holding_cost = problem.carrying_rate * unit_value
-    textbook = [rule(problem.units, setup_cost, holding_cost) for rule in _RULES]
-    best = solve(problem)
-    plans: dict[str, Sequence[float]] = {"Optimum": best.lot_sizes}
-    plans |= {plan.rule: plan.lot_sizes for plan in textbook}
+        next_unit = problem.unit_time(_experience_now(problem) + 1)
+        unit_value = problem.material_cost + problem.labor_cost * next_unit
+        holding_cost = problem.carrying_rate * unit_value + problem.holding_cost
+    textbook = [rule(problem.net_units, setup_cost, holding_cost) for rule in _RULES]
+    plans = {plan.rule: _allowed_lots(problem, plan.lot_sizes) for plan in textbook}
     if lot_sizes is not None:
-        plans["Your plan"] = checks.numbers("lot_sizes", lot_sizes, at_least=0)
+        plans["Your plan"] = _own_lots(problem, lot_sizes)
+    best = solve(problem)
+    is_proven = best.optimal_among or not best.schedule
+    plans = {_PROVEN if is_proven else _UNPROVEN: best.lot_sizes, **plans}
 
+    unavoidable = _unavoidable_cost(problem)
     rows = []
     for lots in plans.values():
         try:
@@ -79,22 +101,79 @@ def compare_rules(
             cost, note = math.nan, str(error)
         sizes = [int(size) for size in lots if size]
         saving = cost - best.cost
-        percent = 100 * saving / cost if cost else 0.0
-        rows.append((not note, len(sizes), cost, saving, percent, sizes, note))
-    columns = ["feasible", "runs", "cost", "saving", "saving_percent", "lot_sizes", "note"]
-    return pd.DataFrame(rows, index=pd.Index(plans, name="rule"), columns=columns)
+        # Where planning can change nothing, the difference is only a rounding error.
+        controllable = 0.0 if cost - unavoidable < 1e-12 * cost else cost - unavoidable
+        rows.append(
+            {
+                "feasible": not note,
+                "runs": len(sizes),
+                "cost": cost,
+                "saving": saving,
+                "saving_percent": 100 * saving / cost if cost else 0.0,
+                "lot_sizes": sizes,
+                "note": note,
+                "controllable_cost": controllable,
+                "saving_percent_of_controllable": (
+                    100 * saving / controllable if controllable else 0.0
+                ),
+            }
+        )
+    return pd.DataFrame(rows, index=pd.Index(plans, name="rule"))
+
+
+def _experience_now(problem: Problem) -> float:
+    """The most experience that the first run can begin with."""
+    law = problem.unit_forgetting
+    law = law if isinstance(law, Remembered | Decay) else Remembered(law)
+    return law.after_break(problem.units_made, length=0)
+
+
+def _unavoidable_cost(problem: Problem) -> float:
+    """The material for the net demand, and the labour of making it all without a break."""
+    units = sum(problem.net_units)
+    if not units:
+        return 0.0
+    (work,) = making_times(problem, np.array([_experience_now(problem)]), np.array([units]))
+    return problem.material_cost * units + problem.labor_cost * float(work)
+
+
+def _allowed_lots(problem: Problem, wanted: Sequence[float]) -> Sequence[float]:
+    lots, lacking = [], 0
+    for size in wanted:
+        lacking += round(size)
+        if lacking > 0:
+            lots.append(smallest_lot(problem, lacking))
+            lacking -= lots[-1]
+    return lots
+
+
+def _own_lots(problem: Problem, lot_sizes: float | Sequence[float]) -> Sequence[float]:
+    if not isinstance(lot_sizes, Real):
+        return checks.numbers("lot_sizes", lot_sizes, at_least=0, max_length=MAX_PERIODS)
+    lot = checks.whole_number("lot_sizes", lot_sizes, at_least=1)
+    runs = -(-sum(problem.net_units) // lot)
+    if runs > MAX_PERIODS:
+        raise ValueError(
+            f"lot_sizes={lot}: a fixed lot this small needs {runs:,} runs, "
+            f"and the limit is {MAX_PERIODS:,}"
+        )
+    return [lot] * runs
 
 
 def plot_rules(comparison: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """What the optimum saves on each plan, from the result of `compare_rules`."""
+    """What the plan of `solve` saves on each other plan, from the result of `compare_rules`."""
     checks.instance("comparison", comparison, pd.DataFrame, "compare_rules(problem)")
-    rules = comparison.drop(index="Optimum", errors="ignore")
+    rules = comparison.drop(index=[_PROVEN, _UNPROVEN], errors="ignore")
+    best = "the best plan found" if _UNPROVEN in comparison.index else "the optimum"
     savings = rules["saving"].fillna(0)
+    share, of = "saving_percent_of_controllable", "the cost that planning can change"
+    if share not in rules:
+        share, of = "saving_percent", "the whole cost"
     labels = [
-        f"{amount(row.saving)} ({row.saving_percent:z.1f}%)" if row.feasible else "infeasible"
-        for row in rules.itertuples()
+        f"{amount(saving)} ({percent:z.1f}%)" if feasible else "infeasible"
+        for saving, percent, feasible in zip(savings, rules[share], rules["feasible"], strict=True)
     ]
-    with style.axes(ax, size=(9, 3.8)) as ax:
+    with style.axes(ax, size=(9, 4.2)) as ax:
         bars = ax.barh([style.literal(rule) for rule in rules.index], savings, color=style.BLUE)
         for text, feasible in zip(
             ax.bar_label(bars, labels, padding=5), rules["feasible"], strict=True
@@ -106,5 +185,6 @@ def plot_rules(comparison: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.set_xlim(left, max(savings.max(), 0) + 0.4 * reach)
         ax.invert_yaxis()
         ax.grid(axis="y", visible=False)
-        ax.set(xlabel="cost above the optimum (money)", title="What the optimum saves on each rule")
+        ax.set_title(f"What {best} saves on each rule")
+        ax.set_xlabel(f"money, and as a share of {of}")
     return ax

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, classic, dynamic
+from lotlearn.forgetting import Decay, Remembered
 from tests.dynamic.reference import EXAMPLE
 
 PEAKED = replace(EXAMPLE, demand=[4, 6, 40, 3, 2, 30])
@@ -56,3 +57,69 @@ def test_the_plot_shows_each_saving_and_says_which_rules_fail():
     assert [bar.get_width() for bar in ax.patches] == table["saving"][1:].fillna(0).tolist()
     assert [label.get_text() for label in ax.get_yticklabels()] == list(table.index[1:])
     assert [text.get_text() != "infeasible" for text in ax.texts] == list(table["feasible"][1:])
+
+
+SHOP = replace(
+    EXAMPLE,
+    initial_stock=8,
+    safety_stock=1,
+    units_made=100,
+    setups_made=5,
+    cost_per_setup=300,
+    holding_cost=4,
+)
+
+
+def test_the_rules_assume_the_costs_that_this_crew_has_now():
+    setup_cost = 300 + 1000 * EXAMPLE.setup_time(0.4 * 5 + 1)
+    holding_cost = 4 + 0.05 * (500 + 1000 * EXAMPLE.unit_time(0.6 * 100 + 1))
+    shop = replace(SHOP, demand=[*range(1, 30)] * 3, early_starts=True)
+    lots = dynamic.compare_rules(shop)["lot_sizes"]
+    for rule in (classic.wagner_whitin, classic.least_unit_cost, classic.period_order_quantity):
+        plan = rule(shop.demand, setup_cost, holding_cost, initial_stock=8, safety_stock=1)
+        assert lots[plan.rule] == list(plan.lot_sizes)
+
+
+def test_early_starts_let_the_crew_carry_out_every_rule():
+    table = dynamic.compare_rules(replace(PEAKED, early_starts=True))
+    assert len(table) == 8 and table["feasible"].all() and (table["saving"] >= -1e-7).all()
+    assert "early_starts=True" in dynamic.compare_rules(PEAKED)["note"]["Lot-for-lot"]
+
+
+def test_the_rules_lots_are_raised_to_what_the_shop_allows():
+    table = dynamic.compare_rules(replace(EXAMPLE, min_lot=12, lot_multiple=5, early_starts=True))
+    assert table["lot_sizes"]["Lot-for-lot"] == [15, 15, 15, 15]
+    assert table["feasible"].all() and (table["saving"] >= -1e-7).all()
+
+
+def test_a_fixed_lot_is_repeated_and_may_leave_stock():
+    row = dynamic.compare_rules(EXAMPLE, lot_sizes=20).loc["Your plan"]
+    assert row["lot_sizes"] == [20, 20, 20]
+    assert row["cost"] == dynamic.evaluate(EXAMPLE, [20, 20, 20]).cost
+    with pytest.raises(ValueError, match="needs 6,000 runs"):
+        dynamic.compare_rules(replace(EXAMPLE, demand=[6000]), lot_sizes=1)
+
+
+def test_without_learning_the_controllable_cost_is_that_of_setups_and_carrying():
+    flat = replace(SHOP, unit_time=0.01)
+    row = dynamic.compare_rules(flat).loc["Lot-for-lot"]
+    plan = dynamic.evaluate(flat, row["lot_sizes"])
+    controllable = plan.cost - plan.cost_parts["production_cost"]
+    assert row["controllable_cost"] == pytest.approx(controllable)
+    assert row["saving_percent_of_controllable"] == pytest.approx(
+        100 * row["saving"] / controllable
+    )
+
+
+@pytest.mark.parametrize("law", [0.4, Remembered(0.4), Decay(2)])
+def test_no_plan_makes_its_units_for_less_than_the_unavoidable_cost(law):
+    shop = replace(SHOP, unit_forgetting=law)
+    for row in dynamic.compare_rules(shop).itertuples():
+        making = dynamic.evaluate(shop, row.lot_sizes).cost_parts["production_cost"]
+        assert 500 * 42 < row.cost - row.controllable_cost <= making + 1e-9
+
+
+def test_stock_that_meets_all_demand_leaves_nothing_to_save():
+    table = dynamic.compare_rules(replace(EXAMPLE, initial_stock=100), lot_sizes=10)
+    assert table.index[0] == "Optimum"
+    assert not table[["cost", "saving_percent_of_controllable"]].to_numpy().any()
