@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lotlearn import classic, discounted, dynamic, forgetting, plsp, staged, style
     from lotlearn._bundle import example_file
-    from lotlearn.curves import LearningCurve
+    from lotlearn.curves import CumulativeAverageCurve, LearningCurve
     from lotlearn.errors import InfeasibleError, NoPlanFoundError
     from lotlearn.export import write_table
-    from lotlearn.fitting import fit_curve
-    from lotlearn.reading import read_demand, read_plant, read_timings
+    from lotlearn.fitting import compare_laws, fit_curve, fit_lots
+    from lotlearn.reading import read_demand, read_lots, read_plant, read_timings
     from lotlearn.running import notebook
     from lotlearn.running.results import read_results
     from lotlearn.sweeps import plot_sweep, read_sweep, sweep
@@ -21,19 +21,23 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "CumulativeAverageCurve",
     "InfeasibleError",
     "LearningCurve",
     "NoPlanFoundError",
     "classic",
+    "compare_laws",
     "discounted",
     "dynamic",
     "example_file",
     "fit_curve",
+    "fit_lots",
     "forgetting",
     "notebook",
     "plot_sweep",
     "plsp",
     "read_demand",
+    "read_lots",
     "read_plant",
     "read_results",
     "read_sweep",
@@ -55,13 +59,17 @@ _MODULES = {
     "style": "style",
 }
 _DEFINED_IN = {
+    "CumulativeAverageCurve": "curves",
     "InfeasibleError": "errors",
     "LearningCurve": "curves",
     "NoPlanFoundError": "errors",
+    "compare_laws": "fitting",
     "example_file": "_bundle",
     "fit_curve": "fitting",
+    "fit_lots": "fitting",
     "plot_sweep": "sweeps",
     "read_demand": "reading",
+    "read_lots": "reading",
     "read_plant": "reading",
     "read_results": "running.results",
     "read_sweep": "sweeps",
