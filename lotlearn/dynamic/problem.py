@@ -248,13 +248,13 @@ def recalled(
     """The experience that each run begins with, where run j + 1 begins at `made[cuts[j]]`."""
     law = problem.unit_forgetting
     if isinstance(law, Decay):
-        from lotlearn.dynamic.compiled.decay import latest_schedule
+        from lotlearn.dynamic.compiled import decay
 
-        times = np.zeros((len(cuts), 3))
-        times[0, 0] = problem.units_made
+        times = np.zeros((len(cuts), 4))
+        times[0, decay.GAINED] = problem.units_made
         setups, curve = setup_times(problem, len(cuts)), unit_curve(problem)
-        latest_schedule(made, due, cuts, setups, curve, decay_rate(law), early_starts, times)
-        return times[1:, 0]
+        decay.latest_schedule(made, due, cuts, setups, curve, decay_rate(law), early_starts, times)
+        return times[1:, decay.RECALLED]
     if isinstance(law, Remembered):
         experience = [law.after_break(problem.units_made)]
         for lot in np.diff(made[cuts]).tolist():

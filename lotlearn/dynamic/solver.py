@@ -5,7 +5,7 @@ from dataclasses import replace
 from lotlearn import _checks as checks
 from lotlearn._display import listed
 from lotlearn.dynamic.feasibility import require_feasible
-from lotlearn.dynamic.methods import early_starts, grid, late_starts
+from lotlearn.dynamic.methods import branch_and_bound, early_starts, grid, late_starts
 from lotlearn.dynamic.methods.candidates import fixed_share
 from lotlearn.dynamic.plan import LATE_STARTS, Plan, evaluate
 from lotlearn.dynamic.problem import MAX_PERIODS, Problem, check_problem, period_name
@@ -108,6 +108,8 @@ def _checked_grid(problem: Problem, lots: str | None) -> grid.Grid | None:
 
 def _best_plans(problem: Problem, points: grid.Grid, counts: range | None) -> list[Plan]:
     method = early_starts if problem.early_starts else late_starts
+    if fixed_share(problem) is None:
+        method = branch_and_bound
     timing = "on the latest schedule that works"
     if not problem.early_starts:
         timing = f"with each run starting {LATE_STARTS}"

@@ -10,12 +10,18 @@ from lotlearn._jit import compiled, part
 from lotlearn.dynamic.compiled.sums import time_sums
 from lotlearn.dynamic.compiled.types import INSTANT, Curve, Floats, Integers
 
+# A row of a schedule: the experience when a run begins, when its production starts and ends, and
+# the experience by then.
+RECALLED, STARTS, ENDS, GAINED = range(4)
+
 _PRECISION = 1e-14
 _MOST_STEPS = 200
 
 
 @part(_nrt=False)
-def narrowed(late: float, late_spare: float, early: float, early_spare: float, step: int) -> float:
+def next_start(
+    late: float, late_spare: float, early: float, early_spare: float, step: int
+) -> float:
     """The next start to try for a root of the time to spare, or NaN if `early` is close enough.
 
     `early` is NaN until a start with time to spare is known.
@@ -48,17 +54,53 @@ def _run_back_to_back(
     spare = math.inf
     for j in range(first, last + 1):
         origin = cuts[j]
-        experience = times[j, 0] + (made[origin] - made[cuts[max(0, j - 1)]])
-        experience *= math.exp(-decay_rate * max(0.0, start - times[j, 2]))
+        experience = times[j, GAINED] * math.exp(-decay_rate * max(0.0, start - times[j, ENDS]))
         elapsed = 0.0
         for k in range(origin, cuts[j + 1]):
             count = made[k + 1] - made[k]
             elapsed += time_sums(curve, experience + (made[k] - made[origin]), count)[0]
             spare = min(spare, due[k] - start - elapsed)
-        times[j + 1, 0], times[j + 1, 1], times[j + 1, 2] = experience, start, start + elapsed
+        times[j + 1, RECALLED], times[j + 1, STARTS] = experience, start
+        times[j + 1, ENDS] = start + elapsed
+        times[j + 1, GAINED] = experience + (made[cuts[j + 1]] - made[origin])
         if j < last:
             start += elapsed + setups[j + 1]
     return spare
+
+
+@part(_nrt=False)
+def schedule_block(
+    made: Integers,
+    due: Integers,
+    cuts: Integers,
+    setups: Floats,
+    curve: Curve,
+    decay_rate: float,
+    first: int,
+    last: int,
+    times: Floats,
+) -> bool:
+    """Schedule runs `first` to `last` without idle time, as late as their due dates allow.
+
+    Run j, counted from 0, makes the segments from `cuts[j]` to `cuts[j + 1]` and is written to
+    `times[j + 1]`. Returns whether the block begins after the run in `times[first]` has ended.
+    """
+    start = late = float(due[cuts[first]])
+    early = early_spare = math.nan
+    late_spare, step = 0.0, 0
+    while not math.isnan(start):
+        spare = _run_back_to_back(
+            made, due, cuts, setups, curve, decay_rate, first, last, start, times
+        )
+        if spare >= 0:
+            early, early_spare = start, spare
+        else:
+            late, late_spare = start, spare
+        step += 1
+        start = next_start(late, late_spare, early, early_spare, step)
+    if times[first + 1, STARTS] != early:
+        _run_back_to_back(made, due, cuts, setups, curve, decay_rate, first, last, early, times)
+    return early - setups[first] >= times[first, ENDS] - INSTANT
 
 
 @compiled(_nrt=False)
@@ -71,37 +113,17 @@ def latest_schedule(
     decay_rate: float,
     early_starts: bool,
     times: Floats,
-) -> bool:
-    """Put in `times[j]` the experience, start and end of run j, and say if the plan is feasible.
+) -> None:
+    """Fill in `times` after its first row, which describes time 0.
 
-    Run j makes the segments from `cuts[j - 1]` to `cuts[j]`. `times[0]` is given: the experience
-    at time 0, and two zeros. With early starts, runs that would overlap move as one block.
+    With early starts, runs that would overlap move as one block.
     """
-    feasible = True
     for last in range(len(cuts) - 1):
         first = last
-        while True:
-            start = late = float(due[cuts[first]])
-            early = early_spare = math.nan
-            late_spare, step = 0.0, 0
-            while not math.isnan(start):
-                spare = _run_back_to_back(
-                    made, due, cuts, setups, curve, decay_rate, first, last, start, times
-                )
-                if spare >= 0:
-                    early, early_spare = start, spare
-                else:
-                    late, late_spare = start, spare
-                step += 1
-                start = narrowed(late, late_spare, early, early_spare, step)
-            _run_back_to_back(made, due, cuts, setups, curve, decay_rate, first, last, early, times)
-            if early - setups[first] >= times[first, 2] - INSTANT:
-                break
+        while not schedule_block(made, due, cuts, setups, curve, decay_rate, first, last, times):
             if not (early_starts and first):
-                feasible = False
                 break
             # The run before joins the block, and so do those that it follows without idle time.
             first -= 1
-            while first and times[first + 1, 1] - setups[first] <= times[first, 2]:
+            while first and times[first + 1, STARTS] <= times[first, ENDS] + setups[first]:
                 first -= 1
-    return feasible

@@ -1,4 +1,4 @@
-"""The price of every run, where its experience does not depend on the runs before it."""
+"""The price of a run, and the runs worth trying under the paper's law of forgetting."""
 
 import math
 
@@ -23,8 +23,14 @@ def price_runs(
     curve: Curve,
     rates: Rates,
     row: Floats,
-) -> None:
-    """Put in `row[stop]` the price of the run from `origin` to each stop up to `longest`."""
+    shortest: int,
+    earliest: float,
+) -> int:
+    """Put in `row[stop]` the price of the run from `origin` to each stop in a range.
+
+    It ends early at a run, other than the `shortest`, that must start before `earliest`.
+    Returns the first stop not priced.
+    """
     labor, material, carrying, holding = rates
     elapsed = squares = completions = value = charge_by_due = 0.0
     start = math.inf
@@ -40,12 +46,17 @@ def price_runs(
         # Dates count from the first due date, so that late runs lose no digits.
         charge_by_due += (carrying * labor * time + per_unit * count) * (due[k] - due[origin])
         start = min(start, due[k] - due[origin] - elapsed)
+        if k + 1 < shortest:
+            continue
+        if k + 1 > shortest and due[origin] + start < earliest:
+            return k + 1
         charge = carrying * labor * elapsed + per_unit * (made[k + 1] - made[origin])
         by_completion = carrying * labor * (elapsed**2 + squares) / 2 + per_unit * completions
         row[k + 1, COST] = value + (charge_by_due - start * charge - by_completion)
         row[k + 1, START] = due[origin] + start
         row[k + 1, END] = due[origin] + start + elapsed
         row[k + 1, CARRYING] = charge
+    return longest + 1
 
 
 @inlined
@@ -97,9 +108,11 @@ def candidate_runs(
         bounds[origin] = kept
         if not longest[origin]:
             continue
-        price_runs(made, due, origin, longest[origin], experience[origin], curve, rates, row)
-        _copy(row, longest[origin], row, last)
-        first = min(shortest[origin], last)
+        first, whole = min(shortest[origin], last), longest[origin]
+        price_runs(
+            made, due, origin, whole, experience[origin], curve, rates, row, first, -math.inf
+        )
+        _copy(row, whole, row, last)
         soonest = row[last, START]
         for stop in range(origin + 1, last + 1):
             if stop < first or not (ends_a_lot[stop] or stop == first):

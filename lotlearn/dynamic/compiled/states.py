@@ -1,0 +1,94 @@
+"""Runs whose experience depends on the runs before them.
+
+All that a partial plan hands on about its crew is one number, its *state*. Under `Remembered`
+that is the experience that the next run begins with. Under `Decay` it is the logarithm of the
+experience that would be left, were the break to last until the next unit is due. A higher state
+means a run that is faster, starts later and ends sooner.
+"""
+
+import math
+
+from lotlearn._jit import inlined, part
+from lotlearn.dynamic.compiled.decay import next_start
+from lotlearn.dynamic.compiled.runs import CARRYING, price_runs
+from lotlearn.dynamic.compiled.sums import time_sums
+from lotlearn.dynamic.compiled.types import Crew, Floats, Integers
+
+# One more column of a run's price: the experience when it ends.
+EXPERIENCE = CARRYING + 1
+
+
+@part(_nrt=False)
+def price_from_state(
+    made: Integers, due: Integers, origin: int, longest: int, state: float, crew: Crew, row: Floats
+) -> None:
+    """`price_runs` for every stop up to `longest`, each run starting as late as it can."""
+    curve, rates, _, decay_rate, units_made, _ = crew
+    stop = origin + 1
+    while stop <= longest:
+        experience, early = state, -math.inf
+        if decay_rate:
+            # The due date before `stop` sets the start, until a later one calls for an earlier.
+            most = math.log(units_made + made[origin])
+            start = late = float(due[stop - 1] - due[origin])
+            early = early_spare = math.nan
+            late_spare, step = 0.0, 0
+            while not math.isnan(start):
+                trial = math.exp(min(most, state - decay_rate * start))
+                work = time_sums(curve, trial, made[stop] - made[origin])[0]
+                spare = due[stop - 1] - due[origin] - start - work
+                if spare >= 0:
+                    early, early_spare, experience = start, spare, trial
+                else:
+                    late, late_spare = start, spare
+                step += 1
+                start = next_start(late, late_spare, early, early_spare, step)
+        earliest = due[origin] + early
+        beyond = price_runs(
+            made, due, origin, longest, experience, curve, rates, row, stop, earliest
+        )
+        for k in range(stop, beyond):
+            row[k, EXPERIENCE] = experience + (made[k] - made[origin])
+        stop = beyond
+
+
+@inlined
+def state_after(experience: float, pause: float, crew: Crew) -> float:
+    """The state after a run that ends with `experience`, `pause` before the next unit is due."""
+    _, _, kept, decay_rate, _, _ = crew
+    return math.log(experience) - decay_rate * pause if decay_rate else kept * experience
+
+
+@part(_nrt=False)
+def cells_between(edges: Floats, point: int, low: float, high: float) -> tuple[int, int]:
+    """The range of this point's cells that hold the states from `low` to `high`."""
+    low, high = low - 1e-11 * (1 + abs(low)), high + 1e-11 * (1 + abs(high))
+    cells = edges.shape[1] - 1
+    first, beyond = 0, cells
+    while first < beyond:
+        middle = (first + beyond) // 2
+        if edges[point, middle + 1] < low:
+            first = middle + 1
+        else:
+            beyond = middle
+    while beyond < cells and edges[point, beyond] <= high:
+        beyond += 1
+    return first, beyond
+
+
+@part(_nrt=False)
+def least_cost_of_moving(
+    lot: int, work: float, longest_wait: float, least: float, most: float, crew: Crew
+) -> float:
+    """Under `Decay`, a bound on what it adds to a run's cost to start `least` to `most` earlier.
+
+    The stock waits that much longer. But less is forgotten, so the result can be negative.
+    """
+    curve, (labor, material, carrying, holding), _, decay_rate, _, _ = crew
+    speeding = curve[1] * decay_rate
+    wages = labor * work * (1 + carrying * longest_wait)
+    charge = (carrying * material + holding) * lot
+    shift = least
+    if speeding * wages > charge:
+        shift = max(least, min(most, math.log(speeding * wages / charge) / speeding))
+    return charge * shift + wages * math.expm1(-speeding * shift)

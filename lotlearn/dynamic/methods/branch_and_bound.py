@@ -1,0 +1,125 @@
+"""The search under `Remembered` and `Decay`, where a run's speed depends on all runs before it.
+
+Each round bounds the cost of finishing from every point, and then extends the most promising
+partial plans. If all the others are ruled out by their bounds, the best plan is proven. If not,
+the next round has finer bounds on what remains, and keeps more plans. Work is counted rather than
+timed, so the result is the same on every machine.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotlearn.dynamic.compiled.types import Floats
+from lotlearn.dynamic.methods.grid import TIE, Found, Grid
+from lotlearn.dynamic.methods.relaxation import Bounds, crew_of, narrowed, relax, whole_region
+from lotlearn.dynamic.plan import evaluate
+from lotlearn.dynamic.problem import Problem, setup_times
+from lotlearn.errors import NoPlanFoundError
+from lotlearn.forgetting import Decay
+
+# In each round: the most cells at a point, and the most partial plans kept there.
+ROUNDS = ((16, 32), (64, 64), (256, 256), (512, 2_000), (1_024, 50_000))
+# Limits on one round, which large problems meet first.
+_MOST_PRICES = 2_000_000
+_MOST_BOUNDS = 8_000_000
+_MOST_EXTENSIONS = 4_000_000
+# A plan is proven if no other can be cheaper by more than this share, which is rounding error.
+_ROUNDING = 1e-12
+
+
+def best_plans(problem: Problem, grid: Grid, counts: range | None) -> Iterator[Found]:
+    """The best plan for each feasible number of runs in `counts`, or else the best of all."""
+    for fewest, most in [(runs, runs) for runs in counts] if counts else [(1, grid.most_runs)]:
+        if found := _best_plan(problem, grid, fewest, most):
+            yield found
+
+
+def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | None:
+    best, cutoff, lower_bound = None, math.inf, 0.0
+    if fewest == 1:
+        best, cutoff = [0], evaluate(problem, grid.lot_sizes([0])).cost * (1 - _ROUNDING)
+    region = whole_region(problem, grid, fewest, most)
+    for most_cells, most_width in ROUNDS:
+        arcs, states = len(region.arcs[1]), len(region.counts) * region.count_span
+        cells = max(2, min(most_cells, _MOST_PRICES // arcs, _MOST_BOUNDS // states))
+        width = max(2, min(most_width, _MOST_EXTENSIONS // arcs))
+        bounds = relax(problem, grid, region, cells)
+        origins, cost, unexplored = _search(problem, grid, bounds, cutoff, width)
+        if origins:
+            best, cutoff = origins, cost * (1 - _ROUNDING)
+        lower_bound = max(lower_bound, unexplored, bounds.to_go[0, 0, 0])
+        if lower_bound >= cutoff:
+            return Found(best) if best else None
+        region = narrowed(bounds, cutoff)
+        del bounds
+        if not len(region.arcs[1]):
+            return Found(best) if best else None
+    if not best:
+        raise NoPlanFoundError(
+            f"runs={most}: the search found no such plan, though one may exist; try fewer runs"
+        )
+    return Found(best, lower_bound)
+
+
+def _search(
+    problem: Problem, grid: Grid, bounds: Bounds, cutoff: float, width: int
+) -> tuple[list[int], float, float]:
+    """Extend partial plans from point to point, keeping at most `width` at each.
+
+    Returns the origins and the cost of the best plan below `cutoff`, if any, and the least bound
+    of the partial plans for which there was no room.
+    """
+    from lotlearn.dynamic.compiled import labels as kernels
+    from lotlearn.dynamic.compiled.labels import BOUND, COST, GAINED, PARENT, POINT, RUNS, STATE
+
+    (first_arc, stops), counts = bounds.region.arcs, bounds.region.counts
+    last, crew, setups = len(grid.shortest), crew_of(problem), setup_times(problem, counts[-1, 1])
+    given = grid.arrays, crew, setups, bounds.edges, counts, bounds.latest, bounds.soonest
+    scratch = (
+        np.empty((2, len(grid.made), 5)),
+        np.empty(last + 2, np.int64),
+        np.empty((last + 2, 4)),
+    )
+    labels = np.empty((width * np.count_nonzero(np.diff(first_arc)), kernels.COLUMNS))
+    empty_plan = np.zeros((1, kernels.COLUMNS))
+    empty_plan[0, STATE], empty_plan[0, GAINED] = bounds.edges[0, 0], problem.units_made
+    waiting: dict[int, list[Floats]] = {0: [empty_plan]}
+    used, unexplored = 0, math.inf
+    for point in range(last):
+        ahead = stops[first_arc[point] : first_arc[point + 1]]
+        if point not in waiting or not len(ahead):
+            continue
+        arrivals = np.concatenate(waiting.pop(point))
+        if isinstance(problem.unit_forgetting, Decay):
+            kept = np.arange(len(arrivals))
+        else:
+            penalty = bounds.penalty[point]
+            kept = np.lexsort((arrivals[:, COST] + penalty * arrivals[:, STATE], arrivals[:, RUNS]))
+            rules = penalty, bounds.soonest[point], cutoff, problem.early_starts
+            kept = kept[: kernels.keep_undominated(labels, arrivals, kept, *rules)]
+        if len(kept) > width:
+            kept = kept[np.argsort(arrivals[kept, BOUND], kind="stable")]
+            unexplored = min(unexplored, arrivals[kept[width], BOUND])
+            kept = kept[:width]
+        parents = used, used + len(kept)
+        labels[used : parents[1]], used = arrivals[kept], parents[1]
+        children = np.empty((len(ahead), len(kept), kernels.COLUMNS))
+        sizes = np.zeros(len(ahead), np.int64)
+        kernels.extend(
+            *given, bounds.to_go, cutoff, ahead, labels, parents, children, sizes, scratch
+        )
+        for stop, size, new in zip(ahead.tolist(), sizes.tolist(), children, strict=True):
+            if size:
+                waiting.setdefault(stop, []).append(new[:size].copy())
+
+    if last not in waiting:
+        return [], math.inf, unexplored
+    plans = np.concatenate(waiting[last])
+    label = plans[np.argmin(plans[:, BOUND] * (1 + TIE * plans[:, RUNS]))]
+    origins, cost = [], label[BOUND]
+    while label[RUNS]:
+        label = labels[int(label[PARENT])]
+        origins.append(int(label[POINT]))
+    return origins[::-1], cost, unexplored
