@@ -1,33 +1,96 @@
 import openpyxl
+import pandas as pd
 import pytest
 
-from lotlearn import _bundle, read_results
-from lotlearn.running.execute import execute
+from lotlearn import LearningCurve, _bundle, dynamic, example_file, read_results
+from lotlearn.running.execute import NotebookError, execute
+
+pytestmark = pytest.mark.slow
 
 
-def test_the_tour_takes_a_users_files_to_an_exported_plan(saved, tmp_path, monkeypatch):
-    saved("Label;North;South\n=A1;1;1.200\nnext;1;\nlast;1;900\n", "orders.csv", "utf-16")
-    saved("".join(f"{2 * n**-0.152:.4f}\n" for n in range(1, 9)), "units.txt")
+@pytest.fixture
+def tour(tmp_path, monkeypatch):
+    """Runs the notebook, and gives its results and all that it printed."""
     monkeypatch.chdir(tmp_path)
-    parameters = {
-        "demand_file": "orders.csv",
-        "demand_column": "south",
-        "demand_options": "decimal=',', missing=0",
-        "unit_times_file": "units.txt",
-        "current_lot_sizes": "[2000]",
-        "export_to": "plan.xlsx",
-    }
-    execute(_bundle.find_notebook("start_here"), tmp_path / "out.ipynb", parameters)
 
-    result = read_results("out.ipynb").iloc[0]
+    def run(**parameters):
+        done = execute(_bundle.find_notebook("start_here"), tmp_path / "out.ipynb", parameters)
+        printed = [o.get("text", "") for cell in done.cells for o in cell.get("outputs", ())]
+        return read_results("out.ipynb").iloc[0], "".join(printed).split("synthetic_order")[0]
+
+    return run
+
+
+def test_the_samples_give_the_released_results_for_a_new_crew():
+    result = read_results(_bundle.find_notebook("start_here")).iloc[0]
+    assert result["lot_sizes"] == [1410, 1420, 1940, 1400, 670, 3430, 1090, 1760, 1980]
+    recorded = result[["cost", "saving_on_wagner_whitin"]].tolist()
+    assert recorded == pytest.approx([339_320.26, 597.50], abs=0.005)
+    assert result["shop_cost"] < result["cost"] and result["shop_runs"] > result["runs"]
+
+
+def test_one_log_and_a_users_labels_reach_the_exported_plan(tour, tmp_path):
+    orders = "Label;North;South\n=A1;1;1.200\nnext;1;\nlast;1;900\n"
+    (tmp_path / "orders.csv").write_text(orders, encoding="utf-16")
+    (tmp_path / "units.txt").write_text("".join(f"{2 * n**-0.152:.4f}\n" for n in range(1, 9)))
+    result, printed = tour(
+        demand_file="orders.csv",
+        demand_column="south",
+        demand_options="decimal=',', missing=0",
+        unit_times_file="units.txt",
+        current_lot_sizes="[2000]",
+        export_to="plan.xlsx",
+    )
     assert sum(result["lot_sizes"]) == 2100
     assert result["unit_learning_rate"] == pytest.approx(0.9, abs=1e-3)
     assert result["saving_on_current_lots"] is None
     cell = openpyxl.load_workbook("plan.xlsx").active["C2"]
     assert (cell.value, cell.data_type) == ("=A1", "s")
+    assert printed.startswith("SYNTHETIC setup times") and printed.count("SYNTHETIC") == 1
+    assert set(pd.read_excel("plan.xlsx", engine="openpyxl")["note"]) == {
+        "Made from synthetic samples of: setup times"
+    }
 
 
-def test_the_tour_leaves_no_files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    execute(_bundle.find_notebook("start_here"), tmp_path / "out.ipynb")
-    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
+def test_order_lines_and_lot_costs_give_a_plan_that_a_new_crew_could_not_meet(tour, tmp_path):
+    (tmp_path / "orders.csv").write_text(
+        "Date,Quantity\n2025-12-30,7\n2026-01-05,20\n2026-01-20,30\n2026-03-02,90\n2026-03-09,-5\n"
+    )
+    curve = LearningCurve(100, 0.8)
+    totals = [curve.total(first, first + 99) for first in (1, 101, 201, 301)]
+    rows = "".join(f"{lot},100,{total}\n" for lot, total in enumerate(totals, start=1))
+    (tmp_path / "lots.csv").write_text(f"Lot,Units,Total cost\n{rows}")
+    result, printed = tour(
+        demand_file="orders.csv",
+        group_by="month",
+        last_periods=3,
+        lots_file="lots.csv",
+        lot_total_per_period=1000,
+        labor_cost=1000,
+        setup_curve=480,
+        initial_stock=5,
+        current_fixed_lot=50,
+        export_shop_plan_to="plan.csv",
+    )
+    costs = {"labor_cost": 1000, "material_cost": 20, "carrying_rate": 0.03}
+    shop = {"initial_stock": 5, "units_made": 400, "early_starts": True}
+    best = dynamic.solve(
+        dynamic.Problem([50, 0, 85], 0.05, LearningCurve(0.1, 0.8), **costs, **shop)
+    )
+    assert result["shop_cost"] == pytest.approx(best.cost)
+    assert result["shop_saving_on_current_lots"] > 0
+    assert result["cost"] is None and "A new crew has no plan" in printed
+    assert "Read orders.csv" in printed and "Read lots.csv" in printed
+    assert "SYNTHETIC" not in printed
+    assert pd.read_csv("plan.csv")["lot_size"].tolist() == best.lot_sizes
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "orders.csv",
+        "lots.csv",
+        "plan.csv",
+        "out.ipynb",
+    }
+
+
+def test_two_sources_for_one_curve_are_refused(tour):
+    with pytest.raises(NotebookError, match="unit_curve and lots_file each give"):
+        tour(unit_curve=[3, 0.85], lots_file=str(example_file("synthetic_lot_hours.csv")))
