@@ -1,7 +1,9 @@
+import itertools
+
 import numpy as np
 import pytest
 
-from lotlearn import plsp
+from lotlearn import NoPlanFoundError, plsp
 from lotlearn.plsp.methods.arrays import as_arrays
 from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.genetic import evolution
@@ -10,9 +12,9 @@ from lotlearn.plsp.solver import lots_of
 from tests.plsp.reference import tiny_plant
 
 
-def decoded(problem, genes, seed=0):
+def decoded(problem, genes, seed=0, by_gross=True):
     incumbent = Incumbent(as_arrays(problem))
-    evolution.Decoder(incumbent, seed, Deadline())(np.array([genes], dtype=bool))
+    evolution.Decoder(incumbent, seed, Deadline(), by_gross)(np.array([genes], dtype=bool))
     return incumbent
 
 
@@ -63,14 +65,44 @@ def test_rule_5_draws_lots():
     assert {choice(problem, 3, seed) for seed in range(10)} == {("a", 5), ("b", 5)}
 
 
-def test_setups_keep_to_the_genes_and_the_decoder_prices_as_evaluate_does():
+def test_a_component_does_not_keep_its_parent_off_the_machine():
+    problem = one_machine(A={"demand": [0, 0, 0, 1], "components": {"B": 1}}, B={})
+    assert all(decoded(problem, [genes]).best is None for genes in every_chromosome(4))
+    assert plsp.solve(problem, "genetic").cost == 20
+    first = Incumbent(as_arrays(problem))
+    evolution.construct(first, 0, Deadline())
+    assert first.best is not None
+
+
+def test_a_component_is_made_in_period_1_whichever_machine_picks_first():
+    usual = {"setup_cost": 10, "holding_cost": 1}
+    top = plsp.Item(machines=["late"], demand=[5], components={"part": 1}, **usual)
+    machines = dict.fromkeys(["early", "late"], plsp.Machine(capacity=9))
+    problem = plsp.Problem(machines, {"top": top, "part": plsp.Item(machines=["early"], **usual)})
+    assert decoded(problem, [[1], [1]], by_gross=False).best is not None
+
+
+def test_rule_1_itself_can_rule_out_every_plan():
+    dear, cheap = {"demand": [5, 0, 5], "holding_cost": 2}, {"demand": [0, 0, 5]}
+    problem = one_machine(dear=dear, a=cheap, b=cheap)
+    lots = [("M", 1, "dear", 10), ("M", 2, "a", 5), ("M", 3, "b", 5)]
+    assert plsp.evaluate(problem, lots).feasible
+    with pytest.raises(NoPlanFoundError):
+        plsp.solve(problem, "genetic")
+
+
+def every_chromosome(length):
+    return itertools.product([0, 1], repeat=length)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("by_gross", [True, False])
+def test_setups_keep_to_the_genes_and_the_decoder_prices_as_evaluate_does(by_gross):
     random, feasible = np.random.default_rng(0), 0
     for seed in range(150):
         problem, genes = tiny_plant(seed, periods=5), random.random((2, 5)) < 0.8
-        if (
-            as_arrays(problem).due[:, 0].any()
-            or (incumbent := decoded(problem, genes)).best is None
-        ):
+        incumbent = decoded(problem, genes, by_gross=by_gross)
+        if incumbent.arrays.due[:, 0].any() or incumbent.best is None:
             continue
         plan = plsp.evaluate(problem, lots_of(incumbent.arrays, incumbent.best))
         assert plan.violations == ()

@@ -1,6 +1,7 @@
 """The paper's genetic algorithm (its section 3). docs/models/plsp.md says how gaps are filled."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ PATIENCE = 10  # n
 GENERATIONS = 100  # GEN
 
 _GENES_DRAWN_AT_MOST = 3_000_000
+_DRAWS_A_CHROMOSOME = 50  # enough to give up on a plant that has few
 _GENES_A_CALL = 20_000
 
 
@@ -31,9 +33,14 @@ class Population:
 
 
 class Decoder:
-    """Turns chromosomes into plans, and keeps the best in `incumbent`."""
+    """Turns chromosomes into plans, and keeps the best in `incumbent`.
 
-    def __init__(self, incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
+    The rules weigh gross demand, or without `by_gross` only what scheduled parents require.
+    """
+
+    def __init__(
+        self, incumbent: Incumbent, seed: int, deadline: Deadline, by_gross: bool = True
+    ) -> None:
         a = incumbent.arrays
         items, machines, periods = a.shape
         self.incumbent, self.deadline = incumbent, deadline
@@ -41,8 +48,9 @@ class Decoder:
         self.random = np.random.Generator(np.random.PCG64(seed))
         self.idle_cost = a.idle_cost
         gross = a.problem.gross_demand()[a.names].to_numpy().T / a.unit[:, None]
+        later_gross = np.pad(gross[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
         self.plant = rules.Plant(
-            _from_each_period_on(a.demand), _from_each_period_on(gross), a.due[:, -1].copy(),
+            a.demand, by_gross, np.ascontiguousarray(later_gross), a.due[:, -1:] - a.due,
             a.factor, a.can_make, a.initial_item, a.capacity, a.rate, a.lot_cap,
             a.unit_time, a.setup_time, a.lead_time, a.holding_cost, a.setup_cost, a.unit_cost,
             *depths_and_paths(a),
@@ -51,6 +59,7 @@ class Decoder:
             states=a.idle_states(),
             rules=np.zeros((machines, periods), np.int64),
             quantity=np.zeros((items, machines, periods)),
+            required=np.zeros((items, periods + 1)),
             made=np.zeros((items, periods + 1)),
             free=np.zeros((machines, periods)),
             promised=np.zeros(items),
@@ -92,10 +101,6 @@ class Decoder:
         }
 
 
-def _from_each_period_on(demand: Floats) -> Floats:
-    return np.pad(demand[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
-
-
 def depths_and_paths(a: Arrays) -> tuple[Ints, Ints]:
     """Items on the longest chain down to each item (rule 3), and through it (rule 4)."""
     count = len(a.names)
@@ -110,12 +115,31 @@ def depths_and_paths(a: Arrays) -> tuple[Ints, Ints]:
 def construct(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
     """A plan for another method to start from, with a setup allowed in every period."""
     first = Incumbent(incumbent.arrays)
-    Decoder(first, seed, deadline)(np.ones((3, *incumbent.arrays.capacity.shape), bool))
+    for decode in _decoders(first, seed, deadline):
+        decode(np.ones((3, *incumbent.arrays.capacity.shape), bool))
     incumbent.offer(first.best)
 
 
 def evolve(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
-    decode = Decoder(incumbent, seed, deadline)
+    for decode in _decoders(incumbent, seed, deadline):
+        incumbent.history.clear()
+        incumbent.finished = False
+        _breed(decode)
+
+
+def _decoders(incumbent: Incumbent, seed: int, deadline: Deadline) -> Iterator[Decoder]:
+    """One for each reading of the rules' demand, until there is a plan.
+
+    Gross demand gives the cheaper plans for the paper's example. But it can favour a component for
+    ever, although none can be scheduled before its parent is.
+    """
+    yield Decoder(incumbent, seed, deadline)
+    if incumbent.best is None and not deadline.is_up():
+        yield Decoder(incumbent, seed, deadline, by_gross=False)
+
+
+def _breed(decode: Decoder) -> None:
+    incumbent, deadline = decode.incumbent, decode.deadline
     random, shape = decode.random, incumbent.arrays.capacity.shape
     population, stalled = first_population(decode, shape), 0
     record = (math.inf, math.inf)
@@ -135,7 +159,8 @@ def evolve(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
 def first_population(decode: Decoder, shape: tuple[int, ...]) -> Population:
     """Step 2: random chromosomes, drawn until all are feasible, or else the nearest to it."""
     kept = Population(np.zeros((0, *shape), bool), np.zeros(0), np.zeros(0))
-    for _ in range(max(1, _GENES_DRAWN_AT_MOST // (POPULATION * math.prod(shape)))):
+    size = math.prod(shape)
+    for draw in range(max(1, _GENES_DRAWN_AT_MOST // (POPULATION * size))):
         density = decode.random.random((POPULATION, 1, 1))
         drawn = decode(decode.random.random((POPULATION, *shape)) < density)
         parts = [
@@ -143,7 +168,8 @@ def first_population(decode: Decoder, shape: tuple[int, ...]) -> Population:
         ]
         nearest = np.argsort(parts[2], kind="stable")[:POPULATION]
         kept = Population(*(part[nearest] for part in parts))
-        if not kept.lacking.any() or decode.deadline.is_up():
+        hopeless = kept.lacking.all() and draw * POPULATION > _DRAWS_A_CHROMOSOME * 2**size
+        if hopeless or not kept.lacking.any() or decode.deadline.is_up():
             break
     return kept
 
