@@ -1,60 +1,102 @@
 """Every number that the paper prints as a result, beside its recomputation."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from lotlearn import dynamic
 from lotlearn.replication.chiu_chen_2005 import tables
-from lotlearn.replication.ledger import Entry, Ledger, compare, illegible
+from lotlearn.replication.ledger import (
+    Entry,
+    Ledger,
+    compare,
+    consistent,
+    illegible,
+    rounded,
+    truncated,
+)
+
+# The mean of a measure over the problems that fit a setting, in which "all" fits any.
+Mean = Callable[[str, Mapping[str, str]], float]
 
 _POOLED = "the printed mean mixes the three setup learning rates"
-_FROM_ROUNDED = "follows from the rounded cells of Table 1"
-_BY_SUBTRACTION = "is the difference of the two rounded figures printed beside it"
+_CUT = "cutting the digits off gives this, and every other setup time in the table"
+_START_BY_SUBTRACTION = "is B - S, as printed in its row"
+_FROM_TABLE_1 = "follows from the printed cells of Table 1"
+_BY_SUBTRACTION = "is the difference of the two figures printed beside it"
+_ROW_MEAN = "is the mean of the printed cells in its row"
 _SIGNIFICANT_DIGITS = 6
 
 
 def ledger() -> Ledger:
     results = tables.experiment()
-    pooled = tables.pooled_as_printed(results)
+    # The authors averaged costs that their program had written to six digits, so one decimal.
+    # Some end in exactly 0.05, and rounding error must not decide which way those go.
+    results["cost"] = np.floor((10 * results["cost"]).round(5) + 0.5) / 10
+    true, pooled = _means(tables.with_relations(results)), _means(tables.pooled_as_printed(results))
+    ours = tables.table_1()
     entries = [
-        *_table_1(),
-        *_section_4(),
-        _compare("Section 5", "number of problems", "405", len(results)),
-        *_tables_2_and_3(results, pooled),
-        *_table_4(results),
-        *_findings(results, pooled),
+        *_table_1(ours),
+        *_section_4(ours),
+        *_tables_2_and_3(true, pooled),
+        *_table_4(true),
+        *_findings(true, pooled),
     ]
     return Ledger("chiu_chen_2005", entries)
 
 
-def _compare(where: str, quantity: str, printed: str, computed: float) -> Entry:
-    """One rule serves every table: counts are exact, and the rest hold to their last digit.
-
-    The authors' program wrote six significant digits, which the tables pad with zeros.
-    """
+def _compare(
+    where: str, quantity: str, printed: str, computed: float, digits: float = math.inf
+) -> Entry:
+    """Counts are exact, and the rest are rounded. Beyond `digits` digits they are padded zeros."""
     whole, _, decimals = printed.partition(".")
-    resolved = min(len(decimals), _SIGNIFICANT_DIGITS - len(whole))
-    return compare(where, quantity, float(printed), computed, 10.0**-resolved if decimals else 0)
+    resolved = min(len(decimals), digits - len(whole))
+    tolerance = rounded(10.0**-resolved) if decimals else 0
+    return compare(where, quantity, float(printed), computed, tolerance)
 
 
-def _table_1() -> Iterator[Entry]:
-    ours = tables.table_1()
+def _or_consistent(entry: Entry, from_printed: float, note: str) -> Entry:
+    """An entry that our model misses may still follow from other printed numbers."""
+    if entry.verdict != "differs" or not entry.accepts(from_printed):
+        return entry
+    assert entry.printed is not None and entry.tolerance is not None
+    note = f"{note}; the model gives {entry.computed:.7g}"
+    return consistent(
+        entry.where, entry.quantity, entry.printed, from_printed, entry.tolerance, note
+    )
+
+
+def _table_1(ours: pd.DataFrame) -> Iterator[Entry]:
     totals = ours["TC"].groupby("n").sum()
-    for row in tables.read_printed("table_1").to_dict("records"):
+    printed = tables.read_printed("table_1")
+    setups_are_cut = all(
+        compare("", "", float(theirs), value, truncated(1e-4)).verdict == "matches"
+        for theirs, value in zip(printed["S"], ours["S"], strict=True)
+    )
+    for row in printed.to_dict("records"):
         n, j = int(row["n"]), int(row["j"])
         for symbol, value in ours.loc[n, j].items():
-            yield _compare("Table 1", f"{symbol}, run {j} of {n}", row[symbol], value)
+            quantity = f"{symbol}, run {j} of {n}"
+            entry = _compare("Table 1", quantity, row[symbol], value, _SIGNIFICANT_DIGITS)
+            if symbol == "A":
+                entry = _or_consistent(
+                    entry, float(row["B"]) - float(row["S"]), _START_BY_SUBTRACTION
+                )
+            if symbol == "S":
+                entry = entry.explained_if(setups_are_cut, _CUT)
+            if (symbol, j) != ("S", 1):  # The first setup time is an input.
+                yield entry
         if row["F_n"]:
-            yield _compare("Table 1", f"F_{n}", row["F_n"], totals[n])
+            yield _compare("Table 1", f"F_{n}", row["F_n"], totals[n], _SIGNIFICANT_DIGITS)
         if row["F_best"]:
-            yield _compare("Table 1", "least F_n", row["F_best"], totals.min())
+            yield _compare("Table 1", "least F_n", row["F_best"], totals.min(), _SIGNIFICANT_DIGITS)
 
 
-def _section_4() -> Iterator[Entry]:
+def _section_4(ours: pd.DataFrame) -> Iterator[Entry]:
     best = dynamic.solve(tables.EXAMPLE)
-    ours = tables.table_1()
     computed = _read_off(ours, ours["TC"].groupby("n").sum())
     computed |= {"best number of runs": best.runs, "least total cost": best.cost}
     for j, run in enumerate(best.schedule, start=1):
@@ -65,11 +107,9 @@ def _section_4() -> Iterator[Entry]:
     text = tables.read_printed("text")
     by_subtraction = _by_subtraction(text.set_index("quantity")["printed"].astype(float))
     for where, quantity, printed in text.itertuples(index=False):
-        yield (
-            _compare(where, quantity, printed, computed[quantity])
-            .explained_by(from_printed.get(quantity, math.nan), _FROM_ROUNDED)
-            .explained_by(by_subtraction.get(quantity, math.nan), _BY_SUBTRACTION)
-        )
+        entry = _compare(where, quantity, printed, computed[quantity], _SIGNIFICANT_DIGITS)
+        entry = _or_consistent(entry, from_printed.get(quantity, math.nan), _FROM_TABLE_1)
+        yield _or_consistent(entry, by_subtraction.get(quantity, math.nan), _BY_SUBTRACTION)
 
 
 def _by_subtraction(text: pd.Series) -> dict[str, float]:
@@ -100,60 +140,62 @@ def _read_off(table: pd.DataFrame, totals: pd.Series) -> dict[str, float]:
     }
 
 
-def _mean(results: pd.DataFrame, measure: str, setting: Mapping[str, str]) -> float:
-    for column, value in setting.items():
-        if value != "all":
-            results = results[results[column].astype(str) == value]
-    return float(results[measure].mean())
+def _means(results: pd.DataFrame) -> Mean:
+    labels = {column: results[column].to_numpy().astype(str) for column in results}
+
+    def mean(measure: str, setting: Mapping[str, str]) -> float:
+        fits = [labels[column] == value for column, value in setting.items() if value != "all"]
+        return float(results[measure].to_numpy()[np.all(fits, axis=0)].mean())
+
+    return mean
 
 
-def _tables_2_and_3(results: pd.DataFrame, pooled: pd.DataFrame) -> Iterator[Entry]:
+def _tables_2_and_3(true: Mean, pooled: Mean) -> Iterator[Entry]:
     for where, measure in (("Table 2", "runs"), ("Table 3", "cost")):
         for row in tables.read_printed("tables_2_and_3").to_dict("records"):
             setting = {rate: row[rate] for rate in tables.RATES if row[rate] != "all"}
             quantity = f"mean {measure}, " + " ".join(f"{r}={v}" for r, v in setting.items())
-            computed = _mean(results, measure, setting)
             if not row[measure]:
-                yield illegible(where, quantity, computed)
+                yield illegible(where, quantity, true(measure, setting))
                 continue
-            entry = _compare(where, quantity, row[measure], computed)
-            yield entry.explained_by(_mean(pooled, measure, setting), _POOLED)
+            entry = _compare(where, quantity, row[measure], true(measure, setting))
+            yield entry.explained_by(pooled(measure, setting), _POOLED)
 
 
-def _table_4(results: pd.DataFrame) -> Iterator[Entry]:
-    labelled = tables.with_relations(results)
+def _table_4(true: Mean) -> Iterator[Entry]:
+    printed = tables.read_printed("table_4")
+    cells = printed[printed["pattern"] != "all"].astype(dict.fromkeys(tables.MEASURES, float))
+    from_cells = _means(cells)
     for measure in tables.MEASURES:
-        for row in tables.read_printed("table_4").to_dict("records"):
+        for row in printed.to_dict("records"):
             setting = {key: row[key] for key in ("learning", "forgetting", "pattern")}
             labels = [row["learning"], row["forgetting"], f"pattern {row['pattern']}"]
             quantity = ", ".join([f"mean {measure}", *(x for x in labels if "all" not in x)])
-            yield _compare("Table 4", quantity, row[measure], _mean(labelled, measure, setting))
+            entry = _compare("Table 4", quantity, row[measure], true(measure, setting))
+            if row["pattern"] == "all":
+                entry = _or_consistent(entry, from_cells(measure, setting), _ROW_MEAN)
+            yield entry
 
 
 def _percent(compared: float, base: float) -> float:
     return abs(compared - base) / base * 100
 
 
-def _findings(results: pd.DataFrame, pooled: pd.DataFrame) -> Iterator[Entry]:
+def _findings(true: Mean, pooled: Mean) -> Iterator[Entry]:
     """Findings 3 to 5 quote two means of Table 2 or 3, and the percentage between them."""
     for row in tables.read_printed("findings").to_dict("records"):
         where, measure = f"Finding {row['finding']}", row["measure"]
-        ours, theirs, quoted = [], [], []
+        ours, theirs = [], []
         for side in ("compared", "base"):
             setting = dict(part.split("=") for part in row[side].split())
-            printed = row[f"{side}_value"]
-            ours.append(_mean(results, measure, setting))
-            theirs.append(round(_mean(pooled, measure, setting), 2))
-            quoted.append(float(printed))
-            entry = _compare(where, f"mean {measure}, {row[side]}", printed, ours[-1])
+            ours.append(true(measure, setting))
+            theirs.append(round(pooled(measure, setting), 2))
+            entry = _compare(where, f"mean {measure}, {row[side]}", row[f"{side}_value"], ours[-1])
             yield entry.explained_by(theirs[-1], _POOLED)
         quantity = f"% change in {measure}, {row['compared']} against {row['base']}"
-        own_formula = _percent(*quoted)
-        yield (
-            _compare(where, quantity, row["percent"], _percent(*ours))
-            .explained_by(_percent(*theirs), _POOLED)
-            .explained_if(
-                _compare(where, quantity, row["percent"], own_formula).verdict == "differs",
-                f"the formula printed beside it gives {own_formula:.2f}",
-            )
-        )
+        entry = _compare(where, quantity, row["percent"], _percent(*ours))
+        entry = entry.explained_by(_percent(*theirs), _POOLED)
+        if entry.verdict == "differs":
+            own = _percent(float(row["compared_value"]), float(row["base_value"]))
+            entry = replace(entry, note=f"the formula printed beside it gives {own:.2f}")
+        yield entry

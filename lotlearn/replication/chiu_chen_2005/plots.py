@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from lotlearn import _checks as checks
 from lotlearn import dynamic, style
@@ -58,27 +59,42 @@ def plot_run(plan: dynamic.Plan, run: int, ax: Axes | None = None) -> Axes:
 
 
 def plot_by_rates(results: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
-    """Table 2 ("runs") or Table 3 ("cost") as a heat map, on the scale of the true means."""
+    """Table 2 ("runs") or Table 3 ("cost") with its numbers, shaded by what setup learning does.
+
+    The shade is a cell's distance from the same cell at r_s = 1, on the scale of the true means.
+    """
+    from matplotlib.colors import LinearSegmentedColormap
+
     table = tables.by_rates(results, measure)
-    truth = tables.by_rates(tables.experiment(), measure).to_numpy()
-    with style.axes(ax, size=(7, 5.5)) as ax:
-        image = ax.imshow(table, vmin=truth.min(), vmax=truth.max(), aspect="auto")
-        ax.figure.colorbar(image, ax=ax, label=_LABELS[measure])
-        ax.grid(False)
+    cells = table.to_numpy()
+    largest = _effect_of_setup_learning(tables.by_rates(tables.experiment(), measure)).max()
+    shades = LinearSegmentedColormap.from_list("effect", ["#F4F4F4", style.ORANGE])
+    digits = ".2f" if measure == "runs" else ".0f"
+    with style.axes(ax, size=(7, 5)) as ax:
+        ax.imshow(_effect_of_setup_learning(table), shades, vmin=0, vmax=largest, aspect="auto")
+        for (row, column), value in np.ndenumerate(cells):
+            number = ax.text(column, row, f"{value:{digits}}", ha="center", va="center")
+            number.set(size=12 if measure == "runs" else 10, in_layout=False)
+        for block, rate in enumerate(tables.LEARNING_RATES):
+            middle = 3 * block + 1
+            mean = f"$r_s$ = {rate:g}\nmean\n{cells[middle - 1 : middle + 2].mean():{digits}}"
+            ax.text(8.65, middle, mean, va="center", weight="bold", size=12)
+            ax.text(middle, -0.65, f"$r_p$ = {rate:g}", ha="center", size=12)
+        for edge in (2.5, 5.5):
+            ax.axhline(edge, color="white", linewidth=4)
+            ax.axvline(edge, color="white", linewidth=4)
         ax.set_xticks(range(9), [f"{f:g}" for _, f in table.columns])
         ax.set_yticks(range(9), [f"{f:g}" for _, f in table.index])
-        blocks = ax.secondary_xaxis(-0.08), ax.secondary_yaxis(-0.11)
-        for block, rate, turn in zip(blocks, ("r_p", "r_s"), (0, 90), strict=True):
-            labels = [f"${rate}$ = {value:g}" for value in tables.LEARNING_RATES]
-            block.set_ticks([1, 4, 7], labels, rotation=turn, va="center" if turn else "top")
-            block.tick_params(length=0)
-            block.spines[:].set_visible(False)
-        blocks[0].set_xlabel("production: forgetting $f_p$ within learning rate $r_p$")
-        blocks[1].set_ylabel("setups: $f_s$ within $r_s$")
-        for edge in (2.5, 5.5):
-            ax.axhline(edge, color="white")
-            ax.axvline(edge, color="white")
+        ax.set(xlabel="production forgetting $f_p$", ylabel="setup forgetting $f_s$")
+        ax.tick_params(length=0, labelsize=11)
+        ax.spines[:].set_visible(False)
+        ax.grid(False)
+        ax.set_title(_LABELS[measure], pad=26)
     return ax
+
+
+def _effect_of_setup_learning(table: pd.DataFrame) -> NDArray[np.float64]:
+    return table.sub(table.loc[1.0], level="f_s").abs().to_numpy()
 
 
 def plot_by_pattern(results: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:

@@ -6,8 +6,9 @@ from itertools import product
 
 import pandas as pd
 
-from lotlearn import LearningCurve, dynamic
 from lotlearn import _checks as checks
+from lotlearn import dynamic
+from lotlearn.curves import LearningCurve
 from lotlearn.replication._printed import read_table
 
 EXAMPLE = dynamic.Problem(
