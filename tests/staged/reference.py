@@ -141,13 +141,13 @@ def cost_of_two(problem, lots_a, lots_b, quantity, labor_sum="integral"):
     return cost
 
 
-def best_of_two(problem, labor_sum="integral"):
+def best_of_two(problem, labor_sum="integral", largest=None):
     units_a, units_b = problem.a.production.units, problem.b.production.units
     return min(
         cost_of_two(problem, lots_a, lots_b, quantity, labor_sum)
         for lots_a in splits(units_a)
         for lots_b in splits(units_b, len(lots_a))
-        for quantity in range(1, units_a + 1)
+        for quantity in range(1, (largest or units_a) + 1)
     )
 
 

@@ -58,9 +58,12 @@ def test_each_lot_ends_at_its_surplus_or_shortage():
     product = two_products.Product(replace(SHOP, units=8, demand_rate=2), 2, 5, 15)
     problem = two_products.Problem(product, product)
     plan = two_products.evaluate(problem, [5, 3], [4, 4], first_reference=4)
-    drawn = lines(two_products.plot_plan(plan))
+    ax = two_products.plot_plan(plan)
+    drawn = lines(ax)
     assert drawn["surplus"].tolist() == [[2, 1]]
     assert drawn["shortage"].tolist() == [[6, -1]]
+    made = [line.get_xydata()[:2].tolist() for line in ax.lines if line.get_linestyle() == ":"]
+    assert made[:2] == [[[-2, 0], [0, 5]], [[0, 0], [2, 4]]]
     assert drawn["B"][:3].tolist() == [[2, 0], [2, 4], [4, 0]]
 
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -41,6 +41,28 @@ def test_without_penalties_only_the_number_of_stages_ties_the_products(problem):
     assert two_products.solve(problem).cost == approx(least)
 
 
+@settings(max_examples=40)
+@given(st.builds(Problem, products(4), products(4)), st.integers(1, 30))
+def test_any_limit_on_the_first_reference_is_solved_and_owned_up_to(problem, largest):
+    plan = two_products.solve(problem, max_first_reference=largest)
+    assert plan.first_reference <= largest
+    assert plan.cost == approx(reference.best_of_two(problem, largest=largest))
+    if "at most" not in plan.optimal_among:
+        assert plan.cost == approx(reference.best_of_two(problem, largest=40))
+
+
+def test_a_first_reference_above_the_units_of_a_can_be_cheaper():
+    # B's reference is a tenth of A's, and only B's surplus costs much.
+    a = Product(replace(SHOP, units=4), production_rate=10, surplus_cost=0, shortage_cost=0.1)
+    b = Product(replace(SHOP, units=4), production_rate=0.1, surplus_cost=50, shortage_cost=50)
+    problem = Problem(a, b)
+    capped = two_products.solve(problem)
+    free = two_products.solve(problem, max_first_reference=1_000_000)
+    assert capped.optimal_among.endswith("with a first reference of at most 4")
+    assert free.optimal_among == "plans that make both products in every stage"
+    assert capped.cost > free.cost == approx(reference.best_of_two(problem, largest=60))
+
+
 def test_the_reference_schedule_is_floored_at_each_stage():
     problem = Problem(replace(A, production_rate=0.6), replace(A, production_rate=2.5))
     plan = two_products.evaluate(problem, [5, 7, 8], [9, 9, 2], first_reference=5)
@@ -68,8 +90,10 @@ def test_bad_input_is_refused():
         two_products.evaluate(problem, [10, 10], [20])
     with pytest.raises(InfeasibleError, match=r"lot_sizes_b=\[19\]"):
         two_products.evaluate(problem, [20], [19])
-    with pytest.raises(ValueError, match="first_reference=21: must be at most 20"):
-        two_products.evaluate(problem, [20], [20], first_reference=21)
+    with pytest.raises(ValueError, match=r"first_reference=.*must be at most"):
+        two_products.evaluate(problem, [20], [20], first_reference=10**7)
+    with pytest.raises(ValueError, match="max_first_reference=0"):
+        two_products.solve(problem, max_first_reference=0)
     with pytest.raises(ValueError, match="limit of the two-product model is 100"):
         replace(A, production=replace(SHOP, units=101))
     with pytest.raises(ValueError, match="production_rate=0"):

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lotlearn import _checks as checks
 from lotlearn._display import amount, as_html, as_text, counted, listed
 from lotlearn.errors import InfeasibleError
 from lotlearn.staged import plan as constant_demand
@@ -14,6 +13,7 @@ from lotlearn.staged._common import checked_sizes, first_minimum, with_proof
 from lotlearn.staged.two_products.problem import (
     Problem,
     checked_problem,
+    checked_reference,
     deviation_cost,
     references,
 )
@@ -93,7 +93,8 @@ def evaluate(
         problem: the data.
         lot_sizes_a: the D_i, in the order made.
         lot_sizes_b: the O_i, as many as the D_i.
-        first_reference: Q_n, from 1 to A's units. None takes the one that suits these lots best.
+        first_reference: Q_n, from 1 to 1,000,000. None takes the one, up to A's units, that suits
+            these lots best.
         labor_sum: "integral" or "units", as in `staged.evaluate`.
 
     >>> from lotlearn import LearningCurve, staged
@@ -119,7 +120,5 @@ def evaluate(
         problem,
         constant_demand.evaluate(a.production, lots_a, labor_sum=labor_sum),
         constant_demand.evaluate(b.production, lots_b, labor_sum=labor_sum),
-        checks.whole_number(
-            "first_reference", first_reference, at_least=1, at_most=a.production.units
-        ),
+        checked_reference("first_reference", first_reference),
     )

@@ -10,6 +10,7 @@ from lotlearn.staged import problem as constant_demand
 from lotlearn.staged._common import checked_units, refuse_overflow, whole_part
 
 MAX_UNITS = 100
+MAX_FIRST_REFERENCE = 1_000_000
 
 Floats = NDArray[np.float64]
 
@@ -104,6 +105,10 @@ def deviation_cost(product: Product, lots: ArrayLike, reference: Floats) -> Floa
         return cost
     with np.errstate(over="ignore"):
         return cost + product.shortage_cost * np.maximum(0, -surplus)
+
+
+def checked_reference(name: str, quantity: int) -> int:
+    return checks.whole_number(name, quantity, at_least=1, at_most=MAX_FIRST_REFERENCE)
 
 
 def checked_problem(problem: Problem) -> Problem:

@@ -2,6 +2,7 @@
 
 The thesis carries both products' places in one state. They are tied only by the number of stages
 and the first reference quantity, so each product gets its own recursion for every such pair.
+Pairs whose lower bound is above the best cost so far are skipped.
 """
 
 from collections.abc import Iterator
@@ -10,23 +11,40 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from lotlearn.staged._common import first_minimum
+from lotlearn.staged._common import ROUND_OFF, first_minimum
 from lotlearn.staged._labor import cumulative_labor
 from lotlearn.staged.problem import loss, setup_and_holding
+from lotlearn.staged.two_products.bounds import (
+    larger_references,
+    lower_bounds,
+    production_costs,
+)
 from lotlearn.staged.two_products.plan import Plan, evaluate
 from lotlearn.staged.two_products.problem import (
     Problem,
     Product,
     checked_problem,
+    checked_reference,
     deviation_cost,
     references,
 )
 
 Floats = NDArray[np.float64]
 
+# First quantities solved at once, before the rest are checked against the best cost so far.
+_BATCH = 10
 
-def solve(problem: Problem, *, labor_sum: str = "integral") -> Plan:
+
+def solve(
+    problem: Problem, *, labor_sum: str = "integral", max_first_reference: int | None = None
+) -> Plan:
     """The optimal plan: f_n(1, 1, Q_n) of Chapter V, at the best n and Q_n.
+
+    Args:
+        problem: the data.
+        labor_sum: "integral" or "units", as in `staged.evaluate`.
+        max_first_reference: the largest Q_n to try, up to 1,000,000; None is A's units. The thesis
+            sets no limit, so `optimal_among` names this one unless no larger Q_n can be cheaper.
 
     >>> from lotlearn import LearningCurve, staged
     >>> product = Product(staged.Problem(6, 1, 10, 10, LearningCurve(2, 0.8), 1), 1, 2, 6)
@@ -35,15 +53,42 @@ def solve(problem: Problem, *, labor_sum: str = "integral") -> Plan:
     ([2, 2, 2], [2, 2, 2], 2)
     """
     a, b = checked_problem(problem).a, problem.b
-    most_stages = min(a.production.units, b.production.units)
-    of_a, of_b = references(problem, np.arange(1, a.production.units + 1), most_stages)
+    largest = a.production.units
+    if max_first_reference is not None:
+        largest = checked_reference("max_first_reference", max_first_reference)
     with np.errstate(over="ignore"):
-        costs = _least_costs(a, of_a, labor_sum) + _least_costs(b, of_b, labor_sum)
-        last, first = divmod(first_minimum(costs), costs.shape[1])
-        lots_a = _best_lots(a, of_a[: last + 1, first], labor_sum)
-        lots_b = _best_lots(b, of_b[: last + 1, first], labor_sum)
-    plan = evaluate(problem, lots_a, lots_b, first_reference=first + 1, labor_sum=labor_sum)
-    return replace(plan, optimal_among="plans that make both products in every stage")
+        production = production_costs(problem, labor_sum)
+        cost, stages, first = _best_reference(problem, production, largest, labor_sum)
+        of_a, of_b = references(problem, first, stages)
+        lots_a, lots_b = _best_lots(a, of_a, labor_sum), _best_lots(b, of_b, labor_sum)
+        beyond = lower_bounds(problem, production, np.array([largest + 1]), or_larger=True).min()
+    among = "plans that make both products in every stage"
+    if beyond < cost * (1 - ROUND_OFF):
+        among += f", with a first reference of at most {largest:,}"
+    plan = evaluate(problem, lots_a, lots_b, first_reference=first, labor_sum=labor_sum)
+    return replace(plan, optimal_among=among)
+
+
+def _best_reference(
+    problem: Problem, production: Floats, largest: int, labor_sum: str
+) -> tuple[float, int, int]:
+    """The least cost, with its number of stages and its first quantity."""
+    units = problem.a.production.units
+    firsts = np.append(np.arange(1, min(largest, units) + 1), larger_references(problem, largest))
+    bounds = lower_bounds(problem, production, firsts)
+    # A tie goes to the fewest stages, and then the least quantity. Those above A's units must win.
+    bounds *= np.where(firsts <= units, 1 - 4 * ROUND_OFF, 1 + ROUND_OFF)
+    costs = np.full_like(bounds, np.inf)
+    waiting = np.argsort(bounds.min(axis=0), kind="stable")
+    while waiting.size:
+        batch, waiting = waiting[:_BATCH], waiting[_BATCH:]
+        stages = np.flatnonzero(bounds[:, batch].min(axis=1) <= costs.min())[-1] + 1
+        of_a, of_b = references(problem, firsts[batch], stages)
+        costs[:stages, batch] = _least_costs(problem.a, of_a, labor_sum)
+        costs[:stages, batch] += _least_costs(problem.b, of_b, labor_sum)
+        waiting = waiting[bounds[:, waiting].min(axis=0) <= costs.min()]
+    last, column = divmod(first_minimum(costs), len(firsts))
+    return float(costs[last, column]), last + 1, int(firsts[column])
 
 
 def _least_costs(product: Product, schedules: Floats, labor_sum: str) -> Floats:
