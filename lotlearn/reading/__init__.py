@@ -4,9 +4,12 @@ A table is read in steps, and each adds to the account of what was done:
 
     bytes                     files
     a grid of cells           delimited, workbooks (cells)
-    a table with headings     direction, layout (table); `loading` runs the steps up to here
+    a table with headings     direction, then layout or wide (table)
+
+`loading` runs those three. Each reader goes on with
+
     the role of each column   roles (words)
-    the result                demand (periods, calendars), timings (breaks), lots
+    the result                demand (evidence, periods, calendars), timings (breaks), lots
 """
 
 from lotlearn.reading.demand import read_demand

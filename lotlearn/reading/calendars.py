@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -84,10 +85,19 @@ class Reading:
     days: list[datetime.date] = field(default_factory=list)  # the labels, if they are dates
 
     @cached_property
-    def disorder(self) -> tuple[int, int]:
-        """Periods missing or repeated, then steps back in time."""
+    def disorder(self) -> tuple[int, int, int]:
+        """Periods missing or repeated; steps against the general direction; steps back in time."""
         distinct, reach = len(set(self.places)), max(self.places) - min(self.places) + 1
-        return reach + len(self.places) - 2 * distinct, sum(b < a for a, b in pairwise(self.places))
+        back, on = (sum(s * (a - b) > 0 for a, b in pairwise(self.places)) for s in (1, -1))
+        return reach + len(self.places) - 2 * distinct, min(back, on), back
+
+    @property
+    def is_faultless(self) -> bool:
+        return self.disorder[:2] == (0, 0)
+
+    def from_zero(self) -> list[int]:
+        earliest = min(self.places)
+        return [place - earliest for place in self.places]
 
     def grouped(self, name: str) -> "Reading | None":
         """The labels by day, week, month or quarter, if each falls within one."""
@@ -143,6 +153,11 @@ def parted(cell: Cell) -> tuple[str, Cell]:
             if is_label(" ".join(label)):
                 return " ".join(measure), " ".join(label)
     return "", cell
+
+
+def usual_kind(labels: Row) -> str:
+    kinds = Counter(kind for label in labels for kind in meanings(label))
+    return max(kinds, key=kinds.__getitem__, default="")
 
 
 def moments(labels: Row) -> dict[str, list[datetime.datetime]]:

@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any
 
 Cell = float | str | datetime.datetime | datetime.timedelta | None
@@ -47,7 +46,10 @@ def tidy(value: Any) -> Cell:
 
 @lru_cache(maxsize=1 << 16)
 def _spelt(text: str, decimal: str) -> float | None:
-    text = re.sub(r"^(\d.*[.,]\d+|\d+)-$", r"-\1", text)  # as SAP writes a return
+    if negative := re.fullmatch(
+        r"([\d.,' ]+)-|\(((?!0\d)[\d.,' ]+)\)", text
+    ):  # as ledgers write it
+        text = "-" + (negative[1] or negative[2])
     if len(text) > 400 or not _SPELLINGS[decimal].fullmatch(text):
         return None
     value = float(re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", "."))
@@ -113,6 +115,11 @@ def key(cell: Cell) -> str:
     return " ".join(text(cell).replace("_", " ").casefold().split())
 
 
+def code(cell: Cell) -> str:
+    """A name without what exports add to it, so that 001003 and 1003.0 are both 1003."""
+    return key(cell).rstrip(".") if whole(cell) is None else str(whole(cell))
+
+
 def says(pattern: re.Pattern[str], cell: Cell) -> bool:
     return isinstance(cell, str) and bool(pattern.fullmatch(key(cell)))
 
@@ -127,4 +134,5 @@ def has_amount(row: Row) -> bool:
 
 def carried(row: Row) -> list[Cell]:
     """With each blank taking the value before it, as under a merged cell."""
-    return list(accumulate(row, lambda before, cell: before if cell is None else cell))
+    latest: Cell = None
+    return [latest := latest if cell is None else cell for cell in row]

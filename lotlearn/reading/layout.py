@@ -60,7 +60,7 @@ class Layout:
         self.label_columns = [i for i, column in columns if mostly_labels(column)]
         top = zip(*(grid[index] for index in self.numeric[:200]), strict=True)
         self.key_columns = [
-            i for i, c in enumerate(top) if i in self.label_columns or _steps_by_one(c)
+            i for i, c in enumerate(top) if i in self.label_columns or steps_by_one(c)
         ]
         self.has_labels = self.width > 1 and bool(self.key_columns)
 
@@ -216,7 +216,7 @@ class Layout:
         return is_named and not any(map(calendars.is_label, row))
 
 
-def _steps_by_one(column: Row) -> bool:
+def steps_by_one(column: Row) -> bool:
     steps = [abs(b - a) for a, b in pairwise(n for n in map(cells.whole, column) if n is not None)]
     return counts_up(column) or 2 * steps.count(1) > max(1, len(column) - 1)
 

@@ -9,7 +9,7 @@ from textwrap import shorten
 from typing import Any
 
 from lotlearn import _checks as checks
-from lotlearn.reading import cells, delimited, direction, files, layout, workbooks
+from lotlearn.reading import cells, delimited, direction, files, layout, wide, workbooks
 from lotlearn.reading.cells import Grid, filled
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.table import Column, Name, Table, listed
@@ -53,17 +53,14 @@ def load(
     layout.refuse_no_numbers(grid)
     top = direction.period_row(grid)
     if direction.runs_across(grid, top, wanted) if across is None else across:
-        table, where = direction.turned(grid, top, wanted, span, where or {})
+        table = wide.turned(grid, top, wanted, span, where or {})
     else:
-        table = _downwards(grid, wanted, span)
-    table = replace(table, delimiter=delimiter, decimal=decimal)
+        table = _downwards(grid, wanted, span, delimiter).matching(where or {})
     table.notes[0] = f"Read {source}: {table.notes[0]}"
-    if delimiter in (",", " ") and len(table.columns) > 1 and not table.across:
-        _refuse_split_numbers(table)
-    return table.matching(where or {})
+    return replace(table, delimiter=delimiter, decimal=decimal)
 
 
-def _downwards(grid: Grid, wanted: str, span: Sequence[int] | None) -> Table:
+def _downwards(grid: Grid, wanted: str, span: Sequence[int] | None, delimiter: str | None) -> Table:
     heading, rows = layout.Layout(grid, wanted).find(span)
     names = [None] * len(grid[0]) if heading is None else grid[heading]
     columns = [
@@ -73,10 +70,13 @@ def _downwards(grid: Grid, wanted: str, span: Sequence[int] | None) -> Table:
     above = "with no headings" if heading is None else f"under the headings in row {heading + 1}"
     notes = [f"rows {rows[0] + 1} to {rows[-1] + 1}, {above}"]
     if rest := [i for i in sorted({*range(len(grid))} - {heading, *rows}) if filled(grid[i])]:
-        texts = (f"row {i + 1} ({shorten(cells.text(filled(grid[i])[0]), 60)!r})" for i in rest)
-        notes.append(f"Left out {listed(texts, len(rest))}")
+        texts = [f"row {i + 1} ({shorten(cells.text(filled(grid[i])[0]), 60)!r})" for i in rest]
+        notes.append(f"Left out {listed(texts)}")
     columns = [column for column in columns if column.name or filled(column.cells)]
-    return Table(columns, [row + 1 for row in rows], notes=notes)
+    table = Table(columns, [row + 1 for row in rows], delimiter=delimiter, notes=notes)
+    if delimiter in (",", " ") and len(columns) > 1:
+        _refuse_split_numbers(table)
+    return table
 
 
 def _refuse_split_numbers(table: Table) -> None:

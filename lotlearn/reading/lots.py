@@ -62,32 +62,26 @@ def read_lots(
     table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
     table = table.only(table.filled_records())
     amount, quantity, place = roles.of_lots(table, column, units)
+    if units is None and not roles.lot_names(table):
+        table.refuse_several_items(f"; or units={table.called(quantity)} if they are one series")
     if span is None:
         table.refuse_bare_total(amount)
     table = _oldest_first(table, quantity, units_are)
-    amount, quantity, place = (table.same(c) for c in (amount, quantity, place or quantity))
-    counts = _counts(table, quantity)
+    amount, quantity, place = table.same(amount), table.same(quantity), place and table.same(place)
+    units_are = units_are or _units_are(table, quantity)
+    table.notes.append(f"Took {table.named(quantity)} as {_UNITS[units_are]}")
+    sizes, ends, skipped = _units(table, quantity, place, is_cumulative=units_are == "cumulative")
+
     values = np.array(timings.times(table, amount, clock, missing), dtype=float)
-
-    units_are = units_are or _units_are(table, quantity, counts)
-    ends = counts if units_are == "cumulative" else np.cumsum(counts)
-    sizes = np.diff(ends, prepend=0)
-    if place != quantity and not place.headed(words.FIRST_UNIT):
-        ends = _counts(table, place)
-    elif place != quantity:
-        firsts = _counts(table, place)
-        sizes = ends - firsts + 1 if units_are == "cumulative" else sizes
-        ends = firsts + sizes - 1
-    skipped = np.round(np.diff(ends, prepend=0) - sizes, 6)
-    for record in np.flatnonzero((sizes <= 0) | (skipped < 0)):
-        problem = "this lot does not follow the one before"
-        raise table.fault(place, record, problem, "sort the lots, or pick one series with where=")
-
-    values_are = values_are or _values_are(table, amount, values, sizes, ends, units_are)
+    is_running = units_are == "cumulative" and not place
+    values_are = values_are or _values_are(table, amount, values, sizes, ends, is_running)
+    table.notes.append(f"Took {table.named(amount)} as {_VALUES[values_are]}")
+    if values_are == "cumulative_average":
+        table.notes.append("Such tables usually follow theory='cumulative_average' in fit_lots")
     totals = values * {"average": sizes, "cumulative_average": ends}.get(values_are, 1)
     if values_are.startswith("cumulative"):
         totals = np.where(skipped > 0, np.nan, np.diff(totals, prepend=0))
-    for record in np.flatnonzero(totals <= 0):
+    for record in np.flatnonzero(totals <= 0).tolist():
         problem = f"as {_VALUES[values_are]}, this leaves nothing for its lot"
         raise table.fault(amount, record, problem, "correct it, or pass another values_are=")
 
@@ -95,20 +89,38 @@ def read_lots(
     gaps = {"first_unit": ends - sizes - skipped + 1, "lot_size": skipped, "total": np.nan}
     lots = pd.concat([pd.DataFrame(both), pd.DataFrame(gaps)[skipped > 0]])
     lots = lots.sort_values("first_unit", ignore_index=True)
-    table.notes.append(f"Took {table.named(quantity)} as {_UNITS[units_are]}")
-    table.notes.append(f"Took {table.named(amount)} as {_VALUES[values_are]}")
-    if values_are == "cumulative_average":
-        table.notes.append("Such tables usually follow theory='cumulative_average' in fit_lots")
+    result = f"{len(sizes):,} lots up to unit {ends[-1]:,.12g}, totalling {np.nansum(totals):,.12g}"
+    lots.attrs["account"] = table.account([amount, quantity, place], result)
+    return lots
+
+
+def _units(
+    table: Table, quantity: Column, place: Column | None, is_cumulative: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each lot's size, its last unit, and the units that the table passes over before it."""
+    counts = _counts(table, quantity)
+    ends = counts if is_cumulative else np.cumsum(counts)
+    sizes = np.diff(ends, prepend=0)
+    if place and place.headed(words.FIRST_UNIT):
+        firsts = _counts(table, place)
+        sizes = ends - firsts + 1 if is_cumulative else sizes
+        ends = firsts + sizes - 1
+    elif place:
+        ends = _counts(table, place)
+    elif not is_cumulative and (np.diff(roles.lot_order(table)) > 1).any():
+        table.notes.append("Took it that no units were made between the lots that are listed")
+    skipped = np.round(np.diff(ends, prepend=0) - sizes, 6)
+    for record in np.flatnonzero((sizes <= 0) | (skipped < 0)).tolist():
+        mend = "sort the lots, or pick one series with where="
+        raise table.fault(place or quantity, record, "this lot does not follow the last", mend)
     if skipped.any():
         table.notes.append(f"{skipped.sum():,.12g} units in no lot count only as experience")
-    result = f"{len(sizes):,} lots up to unit {ends[-1]:,.12g}, totalling {np.nansum(totals):,.12g}"
-    lots.attrs["account"] = table.account([amount, quantity, place], f"Result: {result}")
-    return lots
+    return sizes, ends, skipped
 
 
 def _counts(table: Table, column: Column) -> np.ndarray:
     counts = np.array(table.numbers(column), dtype=float)
-    for record in np.flatnonzero(~(counts > 0)):
+    for record in np.flatnonzero(~(counts > 0)).tolist():
         mend = "correct it, or leave it out with span="
         raise table.fault(column, record, "a number of units above 0 is needed", mend)
     return counts
@@ -128,11 +140,11 @@ def _oldest_first(table: Table, quantity: Column, units_are: str | None) -> Tabl
     return table.only(range(len(keys))[::-1])
 
 
-def _units_are(table: Table, quantity: Column, counts: np.ndarray) -> str:
+def _units_are(table: Table, quantity: Column) -> str:
     if words.RUNNING_COUNT.search(quantity.key):
         return "cumulative"
     is_size = words.SIZE.search(quantity.key) or roles.lot_names(table)
-    if is_size or len(counts) == 1 or (np.diff(counts) <= 0).any():
+    if is_size or len(table.lines) == 1 or (np.diff(_counts(table, quantity)) <= 0).any():
         return "lot_size"
     raise _which(f"{table.named(quantity)} only rises", "units_are", _UNITS, *_UNITS)
 
@@ -143,43 +155,39 @@ def _values_are(
     values: np.ndarray,
     sizes: np.ndarray,
     ends: np.ndarray,
-    units_are: str,
+    is_running: bool,
 ) -> str:
     """What the heading says, unless the shape of the numbers leaves a doubt."""
     key, known = amount.key, ~np.isnan(values)
-    is_mean = words.AVERAGE.search(key) or words.PER_UNIT.search(key)
+    is_mean = words.AVERAGE.search(key) or (words.PER_UNIT.search(key) and "total unit" not in key)
     if words.CUMULATIVE.search(key):
         return "cumulative_average" if is_mean else "cumulative_total"
     doubt = f"{table.named(amount)} can be read in several ways"
-    is_running = units_are == "cumulative" and not words.RUN_WORD.search(key)
-    if is_mean and is_running and not roles.lot_names(table):
-        raise _which(doubt, "values_are", _VALUES, "cumulative_average", "average")
+    # Beside a running count, a plain heading may as well mean a running total or average.
+    is_open = is_running and not words.RUN_WORD.search(key)
+    averages = ["cumulative_average"] * (is_open and not roles.lot_names(table)) + ["average"]
+    if is_mean and len(averages) > 1:
+        raise _which(doubt, "values_are", _VALUES, *averages)
     if is_mean:
         return "average"
-    # Totals imply times per unit that fall smoothly, and at a rate that crews can have.
-    middles, logs = np.log(ends - sizes / 2)[known], np.log(values[known])
-    readings = {"total": logs - np.log(sizes[known]), "average": logs}
-    if known.sum() > 1 and (np.diff(logs) > 0).all():
-        readings["cumulative_total"] = np.log(
-            np.diff(values[known], prepend=0) / np.diff(ends[known], prepend=0)
-        )
-    if words.SUM.search(key) or words.RUN_WORD.search(key):
-        del readings["average"]
-    scatter = {}
-    for name, per_unit in readings.items() if known.sum() > 1 else ():
-        slope, start = np.polyfit(middles, per_unit, 1)
-        if 0.55 < 2**slope < 1.1:
-            scatter[name] = np.std(per_unit - start - slope * middles) + 1e-3
-    # Beside lot sizes a plain heading means totals, so another reading must be much smoother.
-    margin = 0.5 if is_running else 3
-    rivals = [
-        n for n in scatter if margin * scatter[n] < scatter.get("total", np.inf) and n != "total"
-    ]
-    if rivals:
-        raise _which(
-            doubt, "values_are", _VALUES, *sorted(rivals, key=scatter.__getitem__), "total"
-        )
+
+    values, sizes, ends = values[known], sizes[known], ends[known]
+    per_unit = {"cumulative_total": np.diff(values, prepend=0) / np.diff(ends, prepend=0)}
+    if not words.SUM.search(key) and not words.RUN_WORD.search(key):
+        per_unit |= dict.fromkeys(averages, values)
+    limit = _scatter(values / sizes, ends - sizes / 2) * (2 if is_open else 1 / 3)
+    if rivals := [name for name, v in per_unit.items() if _scatter(v, ends - sizes / 2) < limit]:
+        raise _which(doubt, "values_are", _VALUES, *rivals, "total")
     return "total"
+
+
+def _scatter(times: np.ndarray, units: np.ndarray) -> float:
+    """How far times per unit stray from a learning curve; infinite if no crew could have it."""
+    if len(times) < 2 or times.min() <= 0:
+        return np.inf
+    slope, start = np.polyfit(np.log(units), np.log(times), 1)
+    scatter = float(np.std(np.log(times) - start - slope * np.log(units)))
+    return scatter + 1e-3 if np.log2(0.55) < slope < np.log2(1.1) else np.inf
 
 
 def _which(doubt: str, argument: str, meanings: dict[str, str], *options: str) -> Unreadable:

@@ -82,14 +82,14 @@ def _yaml(text: str) -> Any:
 
 
 def _typed(value: Any, keys: tuple[str, ...]) -> Any:
-    """Numbers from unquoted scalars, except where they name a machine or an item."""
+    """Numbers and switches from unquoted scalars, except where they name a machine or an item."""
     if isinstance(value, dict):
         return {key: _typed(item, (*keys, key)) for key, item in value.items()}
     if isinstance(value, list):
         return [_typed(item, keys) for item in value]
     if not isinstance(value, yaml_text.Plain):
         return value
-    if keys == ("lot_caps",):
-        return _SWITCHES.get(value.lower(), str(value))
+    if len(keys) == 1 and value.lower() in _SWITCHES:  # deeper down, NO is a name
+        return _SWITCHES[value.lower()]
     is_name = len(keys) == 3 and keys[::2] in _NAMES
     return str(value) if is_name and yaml_text.typed(value) is not None else yaml_text.typed(value)

@@ -12,6 +12,7 @@ from lotlearn.reading.files import Unreadable
 from lotlearn.reading.table import Column, Name, Table
 
 Choice = Name | bool | None
+EACH_IS_NEXT = "repetition=False if each record is the next unit"
 
 
 def given(table: Table, **names: Choice) -> list[Column | None]:
@@ -61,12 +62,13 @@ def of_demand(
         demand = only_one(table, candidates, "demand", words.QUANTITY)
     if labels == demand:
         raise Unreadable(f"periods={periods!r}: that is the column of the demand; name another")
-    return demand, labels or _label_column(table, demand, is_grouped)
+    labels = labels or _label_column(table, demand, is_grouped)
+    return demand, labels and table.same(labels)
 
 
 def _numbers_periods(table: Table, column: Column) -> bool:
     """Whether a column's numbers count periods or rows rather than demand."""
-    if _is_timely(column) or column.headed(words.INDEX_HEADING) or column.position < 0:
+    if column.holds_periods or column.headed(words.INDEX_HEADING) or column.position < 0:
         return True
     later = table.columns[table.columns.index(column) + 1 :]
     has_demand = any(words.DEMAND_WORD.search(other.key) for other in later)
@@ -79,17 +81,13 @@ def _numbers_periods(table: Table, column: Column) -> bool:
     return not column.name or (not has_labels and (len(table.lines) >= 5 or has_demand))
 
 
-def _is_timely(column: Column) -> bool:
-    return column.headed(words.PERIOD_HEADING) or layout.names_periods(column.key, column.cells)
-
-
 def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | None:
     """The column that says most about time: dates and named periods, then counts, then text."""
     if table.labels and table.labels != demand:
         return table.same(table.labels)
     others = [c for c in table.columns if c != demand and filled(c.cells)]
     enough = len(table.filled_records()) / 2
-    timely = [c for c in others if _is_timely(c)]
+    timely = [c for c in others if c.holds_periods]
     # Of tables side by side, the demand's own is that with no empty column in between.
     positions = {c.position for c in table.columns}
     between = {c: range(*sorted((c.position, demand.position))) for c in timely}
@@ -102,8 +100,10 @@ def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | No
         example = next((c for c in dated if words.DUE.search(c.key)), dated[0])
         mend = f"pass the one to plan by, such as periods={table.called(example)}"
         raise Unreadable(f"several columns hold dates ({table.listed(dated)}); {mend}")
-    if timely:
-        timely = dated if is_grouped and dated else timely
+    if timely:  # one item's few records may not show which is finest, but the whole file does
+        timely = [
+            (table.whole or table).same(c) for c in (dated if is_grouped and dated else timely)
+        ]
         return max(
             timely, key=lambda c: (len(set(filled(c.cells))), c.headed(words.PERIOD_HEADING))
         )
@@ -113,7 +113,7 @@ def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | No
     for column in (c for c in others if c.position < demand.position):
         is_text = 2 * sum(map(cells.is_amount, column.cells)) < len(filled(column.cells))
         varies = len(set(filled(column.cells))) > 1 or len(table.lines) == 1
-        if varies and (is_text or column.headed(words.ITEM_HEADING)):
+        if varies and (is_text or column.headed(words.NO_PERIODS)):
             return column
     return None
 
@@ -151,8 +151,8 @@ def of_timings(
         if len(counts) > 1 or (numeric and not counts and not rows):
             raise Unreadable(
                 f"cannot tell which of {table.listed(counts or numeric)} numbers the units; pass "
-                "it as repetition=, or repetition=False if each record is the next unit. If each "
-                "record is a lot, use read_lots"
+                f"one that counts them, such as repetition={table.called((counts or numeric)[0])}, "
+                f"or {EACH_IS_NEXT}. If each record is a lot, use read_lots"
             )
         count = counts[0] if counts else None
     if breaks is None:
@@ -165,7 +165,7 @@ def of_timings(
 
 def _amounts(columns: Sequence[Column]) -> list[Column]:
     """The columns of numbers, bar those that label periods."""
-    timely = [c for c in columns if _is_timely(c) and not words.TIME_WORD.search(c.key)]
+    timely = [c for c in columns if c.holds_periods and not words.TIME_WORD.search(c.key)]
     return [column for column in columns if column.holds_amounts and column not in timely]
 
 
@@ -187,18 +187,16 @@ def _is_cumulative(table: Table, column: Column) -> bool:
 
 def lot_names(table: Table) -> Column | None:
     """The column that gives each record a lot (or a year) of its own."""
-    named = [c for c in table.columns if c.headed(words.RUN_HEADING) or _is_timely(c)]
+    named = [c for c in table.columns if c.headed(words.RUN_HEADING) or c.holds_periods]
     return next((c for c in named if 1 < len(set(filled(c.cells))) == len(table.lines)), None)
 
 
 def lot_order(table: Table) -> list[int]:
     """The place of each lot in time, by its date or else by its number; empty if it has neither."""
-    for column in sorted(table.columns, key=lambda column: not _is_timely(column)):
-        found = calendars.readings(column.cells, column.key) if _is_timely(column) else []
+    for column in sorted(table.columns, key=lambda column: not column.holds_periods):
+        found = calendars.readings(column.cells, column.key) if column.holds_periods else []
         if found and len(set(column.cells)) > 1:
-            return min(
-                found, key=lambda r: min(r.disorder[1], len(r.places) - r.disorder[1])
-            ).places
+            return min(found, key=lambda reading: reading.disorder[1]).places
         numbers = [re.fullmatch(r"(\D*)(\d+)", cells.text(cell)) for cell in column.cells]
         if column.headed(words.RUN_HEADING) and len({n and n[1] for n in numbers}) == 1:
             return [int(number[2]) for number in numbers if number]
@@ -210,20 +208,22 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
     units = [c for c in table.headed(words.LOT_UNITS) if c != time and c.holds_amounts]
     units = [c for c in units if not layout.counts_up(c.cells) and set(c.cells) - {1.0, "1"}]
     names, is_mean = lot_names(table), words.AVERAGE.search(time.key)
-    is_lots = bool(units and names and names.headed(words.RUN_HEADING))
+    sizes = [c for c in units if not words.RUNNING_COUNT.search(c.key)]
+    is_named = bool(units and names and names.headed(words.RUN_HEADING))
+    is_lots = is_named or bool(names and sizes and not _is_cumulative(table, sizes[0]))
     values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]
     if words.CUMULATIVE.search(time.key):
         sign, is_sure = f"{table.named(time)} is cumulative", True
     elif is_lots or (units and (is_mean or words.SUM.search(time.key))):
         sign = f"each record is a lot, with its units in {table.named(units[0])}"
-        is_sure = is_lots and bool(is_mean or words.PER_UNIT.search(time.key))
+        is_sure = is_named and bool(is_mean or words.PER_UNIT.search(time.key))
     elif len(values) > 4 and values == sorted(set(values)) and values[-1] > 2 * values[0]:
         sign, is_sure = f"{table.named(time)} only rises, like a running total", False
     else:
         return
-    if repetition is None or (is_lots and count in units):
-        mend = ", or pass repetition=False if each record is the next unit" * (not is_sure)
-        if units and not is_lots and not is_sure:
+    if repetition is None or (is_named and count in units):
+        mend = f", or pass {EACH_IS_NEXT}" * (not is_sure)
+        if units and not is_named and not is_sure:
             mend += f", or repetition={table.called(units[0])} if that numbers single units"
         raise Unreadable(f"these are not times of single units, as {sign}; use read_lots{mend}")
     table.notes.append(f"Took each time as one unit's, as asked, though {sign}")
@@ -246,7 +246,8 @@ def of_lots(
         # A running count also shows the units made before the first lot, or between two.
         first = first or (running[0] if running and len(sizes) == 1 else None)
         if len(sizes or running) != 1:
+            mend = "pass it as units=, or across=True if the lots run along a row"
             options = table.listed(counts or rest or table.columns)
-            raise Unreadable(f"cannot tell which of {options} counts the units; pass it as units=")
+            raise Unreadable(f"cannot tell which of {options} counts the units; {mend}")
         quantity = (sizes or running)[0]
     return amount or only_one(table, rest, "hours or costs", words.TIME_WORD), quantity, first

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -32,6 +32,10 @@ class Column:
     def holds_amounts(self) -> bool:
         return cells.has_amount(self.cells)
 
+    @property
+    def holds_periods(self) -> bool:
+        return self.headed(words.PERIOD_HEADING) or layout.names_periods(self.key, self.cells)
+
     def headed(self, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.fullmatch(self.key))
 
@@ -47,6 +51,7 @@ class Table:
     decimal: str | None = None
     labels: Column | None = None  # the row above a table that runs across
     whole: "Table | None" = None  # the records of every item, if `where` chose one
+    filters: Sequence[Column] = ()  # the columns that `where` names
     notes: list[str] = field(default_factory=list)  # the account so far
 
     def line(self, record: int) -> str:
@@ -62,7 +67,7 @@ class Table:
         return repr(column.name if unique else column.position)
 
     def listed(self, columns: Sequence[Column], most: int = 40) -> str:
-        return listed(map(self.called, columns[:most]), len(columns), most)
+        return listed([self.called(c) if i < most else "" for i, c in enumerate(columns)], most)
 
     def fault(self, column: Column, record: int, problem: str, mend: str) -> Unreadable:
         return Unreadable(f"{self.line(record)}, {self.named(column)}: {problem}; {mend}")
@@ -70,9 +75,9 @@ class Table:
     def account(self, used: Sequence[Column | None], result: str) -> str:
         """The notes, what was not used, and the `result`, a sentence to a line."""
         noun = "Rows" if self.across else "Columns"
-        unused = [column for column in self.columns if column not in used and column.position > 0]
+        unused = [c for c in self.columns if c not in (*used, *self.filters) and c.position > 0]
         rest = [f"{noun} not used: {self.listed(unused, 6)}"] if unused else []
-        return "\n".join(f"{note}." for note in dict.fromkeys([*self.notes, *rest, result]))
+        return "\n".join(f"{n}." for n in dict.fromkeys([*self.notes, *rest, f"Result: {result}"]))
 
     def column(self, argument: str, name: Name) -> Column:
         """The column with this heading, or else at this position."""
@@ -111,25 +116,33 @@ class Table:
         """The records with these values. Only a choice of time shortens the `whole` horizon."""
         table, whole = self, self
         for name, value in where.items():
-            column, wanted = table.column("where", name), cells.key(cells.tidy(value))
-            records = [i for i, cell in enumerate(column.cells) if cells.key(cell) == wanted]
-            if not records:
-                known = list(dict.fromkeys(map(cells.text, filled(column.cells))))
-                mend = checks.suggestion(value, known[:40])
-                raise Unreadable(f"where: nothing has {checks.shown(value)} under {name!r}; {mend}")
-            for record in sorted({i + 1 for i in records} & set(table.filled_records())):
-                if column.cells[record] is None and wanted:
-                    problem = f"the cell is blank, so the record may belong to {value!r}"
-                    raise table.fault(column, record, problem, "fill it in, or pass span= alone")
+            column = table.column("where", name)
+            records = table._having(column, value)
             count = f"{len(records):,} of {len(table.filled_records()):,}"
             self.notes.append(f"Kept the {count} records with {value!r} in {table.named(column)}")
-            table = table.only(records)
-            if column.headed(words.PERIOD_HEADING) or layout.names_periods(
-                column.key, column.cells
-            ):
-                keys = map(cells.key, whole.same(column).cells)
-                whole = whole.only([i for i, key in enumerate(keys) if key == wanted])
+            table = replace(table.only(records), filters=[*table.filters, column])
+            if column.holds_periods:
+                whole = whole.only(whole._having(whole.same(column), value))
         return replace(table, whole=whole if where else None)
+
+    def _having(self, column: Column, value: Any) -> list[int]:
+        wanted = cells.tidy(value)
+        spellings = {
+            cells.text(c) for c in set(column.cells) if cells.code(c) == cells.code(wanted)
+        }
+        exact = {text for text in spellings if cells.key(text) == cells.key(wanted)}
+        if not exact and len(spellings) != 1:
+            known = sorted(spellings) or list(dict.fromkeys(map(cells.text, filled(column.cells))))
+            problem = f"where: nothing in {self.named(column)} is {checks.shown(value)}"
+            raise Unreadable(f"{problem}; {checks.suggestion(value, known[:40])}")
+        if exact and (alike := sorted(spellings - exact)):
+            self.notes.append(f"Did not take {listed([*map(repr, alike)])} for {value!r}")
+        records = [i for i, c in enumerate(column.cells) if cells.text(c) in (exact or spellings)]
+        for record in sorted({i + 1 for i in records} & set(self.filled_records())):
+            if column.cells[record] is None and wanted is not None:
+                problem = f"the cell is blank, so the record may belong to {value!r}"
+                raise self.fault(column, record, problem, "fill it in, or pass span= alone")
+        return records
 
     def numbers(self, column: Column) -> list[float | None]:
         """The numbers of a column, all in one spelling; None where a cell holds none."""
@@ -174,8 +187,29 @@ class Table:
         """A `where` that picks one of a column's values."""
         values = list(dict.fromkeys(map(cells.text, filled(column.cells))))
         value = next((v for v in values if words.QUANTITY.search(cells.key(v))), values[0])
-        known = listed(map(repr, values), len(values))
+        known = listed([*map(repr, values)])
         return f"where={{{self.called(column)}: {value!r}}} for one of {known}"
+
+    def items(self) -> list[Column]:
+        """The columns that show the records to be of several items."""
+        named = [column for column in self.headed(words.ITEM_HEADING) if column != self.labels]
+        return [column for column in named if len({*map(cells.key, filled(column.cells))}) > 1]
+
+    def refuse_several_items(self, mend: str) -> None:
+        for column in self.items():
+            problem = f"the records differ in {self.named(column)}"
+            raise Unreadable(f"{problem}; pass {self.choosing(column)}{mend}")
+
+    def refuse_repeats(self, keys: Sequence[Any], used: list[Column], what: str, mend: str) -> None:
+        """The last of the columns `used` shows the keys."""
+        seen: dict[Any, int] = {}
+        for record, key in enumerate(keys):
+            if seen.setdefault(key, record) != record:
+                shown = checks.shown(cells.text(self.same(used[-1]).cells[record]))
+                problem = (
+                    f"{self.line(record)} repeats the {what} {shown} of {self.line(seen[key])}"
+                )
+                raise Unreadable(f"{problem}; pass {self.telling_apart(keys, used)}{mend}")
 
     def telling_apart(self, keys: Sequence[Any], used: Sequence[Column]) -> str:
         """A `where` that picks one series, if some column tells repeated keys apart."""
@@ -213,10 +247,8 @@ class Table:
         raise self.fault(column, column.cells.index(cell), problem, mend)
 
 
-def listed(texts: Iterable[str], count: int, most: int = 6) -> str:
-    """The first few of `count` texts."""
-    first = ", ".join(text for _, text in zip(range(most), texts, strict=False))
-    return first + (f" and {count - most:,} more" if count > most else "")
+def listed(texts: Sequence[str], most: int = 6) -> str:
+    return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
 
 
 def _shown_mark(column: Sequence[Cell]) -> str | None:

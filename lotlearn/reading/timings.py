@@ -16,8 +16,6 @@ from lotlearn.reading.loading import load
 from lotlearn.reading.options import reader
 from lotlearn.reading.table import Column, Name, Table, listed
 
-_EACH_IS_NEXT = "repetition=False if each record is the next unit"
-
 
 @reader
 def read_timings(
@@ -101,7 +99,8 @@ def read_timings(
     values = times(table, table.same(time), clock, missing)
     numbers, outputs = _numbered(table, count and table.same(count), starts, count_from)
     if count and repeated is None:
-        _refuse_repeats(table, numbers, [time, count])
+        mend = f"repeated='keep' to fit them together, or {roles.EACH_IS_NEXT}"
+        table.refuse_repeats(numbers, [time, count], "unit number", mend)
     by_output = {output: lengths.get(record, 0.0) for record, output in outputs.items()}
     if file:
         by_output = pauses.from_file(file, path, break_lengths, decimal)
@@ -114,10 +113,10 @@ def read_timings(
         columns["break_length"] = [by_output[output] if output else 0 for output in last_breaks]
     log = pd.DataFrame(columns, dtype=float).dropna()
     log = log.sort_values("repetition", kind="stable", ignore_index=True)
-    after = listed((f"{output:.12g}" for output in ordered[1:]), len(ordered) - 1)
+    after = listed([f"{output:.12g}" for output in ordered[1:]])
     units = f"units {log['repetition'].min():.12g} to {log['repetition'].max():.12g}"
     rests = f"breaks after {after}" if after else "no breaks"
-    result = f"Result: {len(log):,} times of {units}, with {rests}"
+    result = f"{len(log):,} times of {units}, with {rests}"
     log.attrs["account"] = table.account([time, count, marks, gaps], result)
     return log
 
@@ -156,7 +155,7 @@ def times(table: Table, time: Column, clock: str | None, missing: str | None) ->
     if not any(values):
         raise Unreadable(f"{table.named(time)} holds no times; pass another as column=")
     if untimed := [table.line(record) for record, value in enumerate(values) if not value]:
-        table.notes.append(f"Counted only as experience: {listed(untimed, len(untimed))}")
+        table.notes.append(f"Counted only as experience: {listed(untimed)}")
     return [value or None for value in values]
 
 
@@ -197,7 +196,7 @@ def _is_newest_first(table: Table, count: Column | None) -> bool:
             if any(places == sorted(places, reverse=True) for places in orders):
                 return True
             problem = f"the records are not in order of {table.called(column)}"
-            raise Unreadable(f"{problem}; sort them, or pass {_EACH_IS_NEXT} all the same")
+            raise Unreadable(f"{problem}; sort them, or pass {roles.EACH_IS_NEXT} all the same")
     return False
 
 
@@ -209,20 +208,9 @@ def _counts(table: Table, count: Column, count_from: int | None) -> list[float]:
             continue
         if value == 0:
             raise table.fault(count, record, "the first unit is 1", "pass count_from=0 if it is 0")
-        cell, mend = count.cells[record], _EACH_IS_NEXT
+        cell, mend = count.cells[record], roles.EACH_IS_NEXT
         found = "the cell is blank" if cell is None else f"{checks.shown(cell)} is no unit number"
         if 0 < record == len(table.lines) - 1:
             mend = f"span={(table.lines[0], table.lines[-2])} to stop before it"
         raise table.fault(count, record, found, f"correct it, or pass {mend}")
     return numbers
-
-
-def _refuse_repeats(table: Table, numbers: Sequence[float], used: Sequence[Column]) -> None:
-    seen: dict[float, int] = {}
-    for record, number in enumerate(numbers):
-        if seen.setdefault(number, record) != record:
-            raise Unreadable(
-                f"{table.line(record)} repeats the unit number of {table.line(seen[number])}; pass "
-                f"{table.telling_apart(numbers, used)}repeated='keep' to fit them together, "
-                f"or {_EACH_IS_NEXT}"
-            )

@@ -31,6 +31,7 @@ ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|block|uom|unit of mea
 CODE_HEADING = re.compile(
     rf"{ITEM_HEADING.pattern}|(?:order|invoice|document|customer|line|plant){_CODE}"
 )
+NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:customer|supplier|region|plant){_CODE}?")
 DATE = re.compile(r"date\b|datum|fecha|\bdue\b")
 DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
 YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")
@@ -59,7 +60,7 @@ OUTPUT_HEADING = re.compile(
 TIME_WORD = re.compile(r"\b(?:t|times?|hours?|hrs|min|minutes?|sec|seconds?|days|duration|cost)\b")
 RUN_WORD = re.compile(r"\b(?:run|lot|batch|session|los)")
 RUN_HEADING = re.compile(rf"(?:production )?{RUN_WORD.pattern}{_NUMBERED}")
-CUMULATIVE = re.compile(r"\b(?:cum|cumul\w*|kum\w*|accumulated|running|to date|so far)\b")
+CUMULATIVE = re.compile(r"\b(?:cum|cumul\w*|kum\w*|accumulated|running(?! time)|to date|so far)\b")
 AVERAGE = re.compile(r"\b(?:average|avg|mean|auc|durchschnitt\w*)\b")
 PER_UNIT = re.compile(r"(?:\bper |/ ?|\bje |\bpro )(?!lot|batch|run|los)|\bunit |\beach\b")
 SUM = re.compile(r"\b(?:total|sum)\b")

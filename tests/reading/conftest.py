@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pytest
 
@@ -30,3 +32,26 @@ def workbook(tmp_path):
         return tmp_path / "data.xlsx"
 
     return save
+
+
+@pytest.fixture
+def table(saved):
+    """Writes a CSV file whose rows are parted by bars."""
+    return lambda text, name="data.csv": saved(text.replace("|", "\n"), name)
+
+
+@pytest.fixture
+def obeying():
+    """Reads a file, adding the first argument that each refusal names, until it is read."""
+
+    def read(reader, path, options=""):
+        hints = []
+        for _ in range(5):
+            try:
+                return reader(path, options=", ".join(filter(None, [options, *hints]))), hints
+            except ValueError as error:
+                mend = str(error).split("; ", 1)[1]
+                hints.append(re.search(r"\w+=(\{.*?\}|\(.*?\)|'.*?'|\w+)", mend)[0])
+        raise AssertionError(f"the hints lead nowhere: {hints}")
+
+    return read

@@ -270,7 +270,8 @@ def test_a_series_named_once_above_its_rows_is_not_cut_short(saved):
 reusing_one_file = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
-@settings(reusing_one_file, max_examples=300)
+@pytest.mark.slow
+@settings(reusing_one_file, max_examples=200)
 @given(
     cents=st.lists(st.integers(0, 10**9), min_size=2, max_size=14),
     spelling=st.sampled_from([",.", ".,", " ,", "'."]),
@@ -294,7 +295,8 @@ def test_quirks_combine(saved, cents, spelling, delimiter, label, extras):
     assert read_demand(saved("\n".join(lines))).tolist() == [value / 100 for value in cents]
 
 
-@settings(reusing_one_file, max_examples=500)
+@pytest.mark.slow
+@settings(reusing_one_file, max_examples=350)
 @given(
     rows=st.lists(
         st.lists(

@@ -97,3 +97,21 @@ def test_months_may_come_round_again_but_not_for_another_item(saved):
 def test_a_short_count_that_starts_again_is_a_repeat(saved):
     with pytest.raises(ValueError, match="row 6 repeats"):
         read_demand(saved("Period,Demand\n1,5\n2,6\n3,7\n4,8\n1,9\n"))
+
+
+def test_a_year_of_months_newest_first_keeps_its_start(read):
+    months = "Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec|Jan|Feb|Mar"
+    assert read(months, range(11, -1, -1)) == [*range(10, 130, 10)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Row Labels,Qty|2025,3|Nov,1|Dec,2|2026,7|Jan,3|Feb,4|Grand Total,10",
+        "Month,Qty|Feb,1|Mar,2|Q1,3|Apr,3|May,4|Q2,7",
+        "Date,A,,Date,Qty|2026-01-04,9,,2026-03-01,1|2026-01-03,9,,2026-04-01,2|"
+        "2026-01-02,9,,2026-05-01,3|2026-01-01,9,,2026-06-01,4",
+    ],
+)
+def test_subtotals_and_a_table_alongside_stay_out(table, text):
+    assert read_demand(table(text), "Qty").tolist() == [1, 2, 3, 4]

@@ -96,3 +96,9 @@ def test_aliases_cannot_multiply_past_the_limit(saved):
 def test_json_faults_are_placed(saved, text, message):
     with pytest.raises(ValueError, match=message):
         read_plant(saved(text, "a.json"))
+
+
+@pytest.mark.parametrize("lot_caps", [True, False])
+def test_a_plant_saved_with_pyyaml_reads_back(saved, lot_caps):
+    plant = plsp.Problem.from_dict(PAPER | {"lot_caps": lot_caps})
+    assert read_plant(saved(yaml.safe_dump(plant.to_dict(), sort_keys=False), "a.yaml")) == plant

@@ -1,0 +1,148 @@
+"""A table whose periods run along a row, turned so that each row of the file is a column."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lotlearn.reading import calendars, cells, words
+from lotlearn.reading.cells import Cell, Grid, Row, carried, filled, has_amount, says
+from lotlearn.reading.direction import label_places
+from lotlearn.reading.files import Unreadable
+from lotlearn.reading.table import Column, Name, Table, listed
+
+
+def turned(
+    grid: Grid, top: int | None, wanted: str, span: Sequence[int] | None, where: Mapping[Name, Any]
+) -> Table:
+    """Every column from the first period on is a record; those in front describe the rows."""
+    rows = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
+    places = [] if top is None else label_places(grid[top])
+    if top is None:
+        width = sum(map(cells.is_amount, grid[rows[0]]))
+        top = next((i for i in reversed(range(rows[0])) if len(filled(grid[i])) >= width), None)
+    headings = [None] * len(grid[0]) if top is None else grid[top]
+    items = [i for i, cell in enumerate(headings) if says(words.ITEM_HEADING, cell)]
+    body = list(zip(*(grid[i] for i in rows), headings, strict=True))
+    numeric = [i for i, column in enumerate(body) if has_amount(column[:-1])]
+    used = [i for i, column in enumerate(body) if filled(column)]
+    first, last = (places or [i for i in numeric if i not in items] or numeric)[0], used[-1]
+    front = [i for i in used if i < first or i in items]
+    if span:
+        first, last = span[0] - 1, min(span[1] - 1, last)
+        front = [i for i in front if i < first or i in items]
+    if not any(first <= i <= last for i in numeric):
+        raise Unreadable(f"span={tuple(span or ())}: these columns hold no numbers")
+    records = [i for i in range(first, last + 1) if top is None or filled(body[i])]
+
+    described = _described(grid, headings, rows, front)
+    own = {k: v for k, v in where.items() if cells.key(k) in (c.key for c in described.columns)}
+    described = described.matching(own)
+    names = _names(described, wanted)
+    columns = [
+        Column(cells.text(name), line, [grid[line - 1][i] for i in records])
+        for name, line in zip(names.cells, described.lines, strict=True)
+    ]
+    labels, above = None, "with no headings"
+    if top is not None:
+        _refuse_second_table(
+            grid, top, places, [c for c in columns if wanted in (c.key, str(c.position))]
+        )
+        corner = (described.headed(words.PERIOD_HEADING) or [names])[-1].name
+        columns = [*_headings(grid, top, records, corner), *columns]
+        labels, above = columns[0], f"under the headings in row {top + 1}"
+    notes = [f"columns {first + 1} to {last + 1}, {above}", *described.notes]
+    if others := [repr(c.name) for c in described.columns if c.name and c != names]:
+        notes.append(f"Left out, as no periods: {listed(others)}")
+    table = Table(columns, [i + 1 for i in records], across=True, labels=labels, notes=notes)
+    return table.matching({name: value for name, value in where.items() if name not in own})
+
+
+def _described(grid: Grid, headings: Row, rows: list[int], front: list[int]) -> Table:
+    """The columns in front. A merged cell names its item only on the first of its rows."""
+    columns = []
+    for index in front:
+        own = [grid[row][index] for row in rows]
+        is_part = [any(grid[row][i] is not None for i in front if i > index) for row in rows]
+        merged = [c if part else o for o, c, part in zip(own, carried(own), is_part, strict=True)]
+        columns.append(Column(cells.text(headings[index]), index + 1, merged))
+    return Table(columns, [row + 1 for row in rows])
+
+
+def _names(described: Table, wanted: str) -> Column:
+    """The column that names the rows: the one with the name asked for, or with a name for each."""
+
+    def merit(column: Column) -> tuple[bool, ...]:
+        keys = [*map(cells.key, column.cells)]
+        is_item = column.headed(words.ITEM_HEADING)
+        has_names = is_item or not column.holds_amounts or column == described.columns[0]
+        return has_names, bool(wanted) and wanted in keys, len(set(keys)) == len(keys), is_item
+
+    return max(described.columns, key=merit, default=Column("", 0, [None] * len(described.lines)))
+
+
+def _refuse_second_table(grid: Grid, top: int, places: list[int], wanted: list[Column]) -> None:
+    """A row under a second, different row of labels must not get those of the first."""
+    own = [grid[top][i] for i in places]
+    for index in range(top + 2, wanted[0].position if wanted else 0):
+        labels = [grid[index][i] for i in places]
+        is_below_data = has_amount(grid[index - 1]) or not filled(grid[index - 1])
+        if sum(map(calendars.is_label, labels)) > 1 and labels != own and is_below_data:
+            raise Unreadable(f"row {index + 1} starts a second table; give it its own sheet")
+
+
+def _headings(grid: Grid, top: int, records: list[int], corner: str) -> list[Column]:
+    """The labels; their years, if a row above gives them; and their blocks, if they repeat."""
+
+    def part(row: Row) -> list[Cell]:
+        return [row[i] for i in records]
+
+    row, uppers = part(grid[top]), grid[max(top - 2, 0) : top]
+    lower = [] if has_amount(grid[top + 1]) else part(grid[top + 1])
+    recurring = {cell for cell, count in Counter(filled(lower)).items() if count > 1}
+    for i in (i for i, cell in enumerate(row) if cell is None):
+        if i and lower and lower[i] in recurring:
+            row[i] = row[i - 1]  # "Jan" merged over "Quantity" and "Value"
+        else:  # a pivot table heads its totals higher up
+            row[i] = next(
+                (u[records[i]] for u in uppers if says(words.TOTAL_PHRASE, u[records[i]])), None
+            )
+    measures, labels = _parted(row)
+    periods = [i for i, label in enumerate(labels) if calendars.meanings(label)]
+    layers = [measures, lower or measures[:0], *(part(carried(upper)) for upper in uppers)]
+    layers = [layer for layer in layers if layer and periods]
+    years = [y for y in layers if all(says(words.YEAR, cells.text(y[i])) for i in periods)][:1]
+    columns = [Column(corner, top + 1, labels), *(Column("Year", -1, y) for y in years)]
+    if len({tuple(c.cells[i] for c in columns) for i in periods}) == len(periods):
+        return columns
+
+    layers = [y for y in layers if y not in years and len({y[i] or "" for i in periods}) > 1]
+    blocks = [
+        " ".join(cells.text(y[i]) for y in layers).strip() or "first" for i in range(len(row))
+    ]
+    if not layers:
+        # With nothing to tell blocks apart, only a full, unbroken round leads into the next.
+        found = calendars.readings([labels[i] for i in periods], cells.key(corner))
+        is_unbroken = records[periods[-1]] - records[periods[0]] == len(periods) - 1
+        if is_unbroken and any(reading.is_faultless for reading in found):
+            return columns
+        blocks = [str(labels[: i + 1].count(label)) for i, label in enumerate(labels)]
+    return [*columns, Column("block", -2, blocks)]
+
+
+def _parted(row: Row) -> tuple[list[Cell], list[Cell]]:
+    """What each heading measures, and its label: "Value" and "Jan", if others say "Value" too."""
+    parts, texts = [calendars.parted(cell) for cell in row], {*map(cells.text, row)}
+    has_calendar = any(calendars.meanings(label) for _, label in parts)
+    has_plain = any(calendars.meanings(cell) for cell in row)
+    for i, cell in enumerate(row):
+        if numbered := re.fullmatch(r"(.*\D)(\d+)", cells.text(cell)):
+            if not has_calendar:  # "Forecast 1", "Forecast 2"
+                parts[i] = numbered[1].strip(" _"), numbered[2]
+            elif numbered[1].endswith(".") and numbered[1][:-1] in texts:  # pandas writes "Jan.1"
+                parts[i] = "second", numbered[1][:-1]
+        if has_plain and says(words.TOTAL_PHRASE, cell):  # "Q1 total", but not "Sum of Jan"
+            parts[i] = "", cell
+    counts = Counter(measure for measure, _ in parts)
+    labels = [p[1] if counts[p[0]] > 1 else cell for p, cell in zip(parts, row, strict=True)]
+    return [measure for measure, _ in parts], labels

@@ -1,0 +1,67 @@
+import pytest
+
+from lotlearn import read_timings
+
+RIGHT = [[1, 10, 0, 0], [2, 8, 0, 0], [3, 9, 2, 10], [4, 7, 2, 10], [5, 8, 4, 3]]
+
+
+def log(heading, *values):
+    rows = [f"{n},{time},{v}" for (n, time, _, _), v in zip(RIGHT, values, strict=True)]
+    return [f"unit,time,{heading}", *rows]
+
+
+DATES = log("gap", "2026-01-05", "2026-01-06", "2026-01-16", "2026-01-16", "2026-01-19")
+
+
+@pytest.mark.parametrize(
+    ("lines", "options"),
+    [
+        (log("gap", "", "", 10, "", 3), ""),
+        (log("gap", 0, 0.5, 10, 0.1, 3), "min_break=1"),
+        (log("run,gap", "A,", "A,", "B,10", "B,10", "C,3"), ""),
+        (log("break,gap", ",", ",", "x,10", ",", "x,3"), ""),
+        (log("run,gap", "A,1/5/26", "A,1/6/26", "B,1/16/26", "B,1/17/26", "C,1/20/26"), ""),
+        (DATES, "min_break=2"),
+    ],
+)
+def test_every_way_to_give_the_length_of_a_break(table, lines, options):
+    for body in (lines[1:], lines[:0:-1]):
+        found = read_timings(
+            table("|".join([lines[0], *body])), break_lengths="gap", options=options
+        )
+        assert list(found.columns) == ["repetition", "time", "last_break", "break_length"]
+        assert found.to_numpy().tolist() == RIGHT
+
+
+def test_a_length_may_stand_before_its_break(table):
+    path = table("|".join(log("break after", 0, 10, 0, 3, 9)))
+    assert read_timings(path, break_lengths="break after").to_numpy().tolist() == RIGHT
+
+
+def test_breaks_may_be_listed_in_a_second_file(table):
+    path = table("cumulative output,time|3,7|0,10|4,8|1,8|2,9")
+    table("production,days|4,3|2,10 ", "stops.csv")
+    found = read_timings(path, count_from=0, breaks="stops.csv", break_lengths="days")
+    assert found.to_numpy().tolist() == RIGHT
+    assert "stops.csv" in found.attrs["account"] and "breaks after 2, 4" in found.attrs["account"]
+    assert "break_length" not in read_timings(path, count_from=0, breaks=path.parent / "stops.csv")
+    with pytest.raises(ValueError, match=r"short.csv: each break needs"):
+        read_timings(
+            path, count_from=0, breaks=table("output,d|2,|4,3", "short.csv"), break_lengths=2
+        )
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (DATES, "min_break="),
+        (log("gap", "", "", -1, "", 3), "row 4.*no length"),
+        (log("run,gap", "A,", "A,", "B,", "B,", "C,3"), "row 4.*has no length"),
+        (log("run,gap", "A,", "A,10", "B,2", "B,", "C,3"), "row 3.*no break is marked"),
+        (log("run,gap", *(f"{n},0{n}/01/2026" for n in range(1, 6))), "dayfirst"),
+        (log("run,gap", *(f"A,2026-01-1{n}" for n in (1, 2, 5, 3, 6))), "not in order"),
+    ],
+)
+def test_faults_are_placed(table, lines, message):
+    with pytest.raises(ValueError, match=message):
+        read_timings(table("|".join(lines)), break_lengths="gap")

@@ -1,0 +1,140 @@
+import math
+
+import numpy as np
+import pytest
+
+from lotlearn import read_timings
+from lotlearn.reading import read_lots
+
+SIZES = np.array([10, 20, 40, 60, 80])
+ENDS = SIZES.cumsum()
+SO_FAR = np.cumsum(100 * np.arange(1, 211) ** math.log2(0.8))[ENDS - 1]
+TOTALS = np.diff(SO_FAR, prepend=0)
+LOTS = np.arange(1, 6)
+COLUMNS = {
+    "Lot": LOTS,
+    "Year": 2020 + LOTS,
+    "Units": SIZES,
+    "Lot size": SIZES,
+    "Cumulative units": ENDS,
+    "First unit": ENDS - SIZES + 1,
+    "Last unit": ENDS,
+    "Hours": TOTALS,
+    "Total cost": TOTALS,
+    "Total unit hours": TOTALS,
+    "Hours per unit": TOTALS / SIZES,
+    "Average hours": TOTALS / SIZES,
+    "Cumulative hours": SO_FAR,
+    "Cum. avg. hours": SO_FAR / ENDS,
+}
+
+
+def rows(headings, **others):
+    names = headings.split(",")
+    columns = [[name, *map(str, (COLUMNS | others)[name])] for name in names]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def text(lines):
+    return "|".join(map(",".join, lines))
+
+
+def assert_right(lots):
+    assert list(lots.columns) == ["first_unit", "lot_size", "total"]
+    np.testing.assert_allclose(lots, np.column_stack([ENDS - SIZES + 1, SIZES, TOTALS]))
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Lot,Units,Hours",
+        "Lot,Units,Hours per unit",
+        "Lot,Units,Total unit hours",
+        "Lot,Cumulative units,Average hours",
+        "Lot,Cumulative units,Hours",
+        "Lot,First unit,Last unit,Total cost",
+        "Lot,Units,Cumulative units,Hours",
+        "Lot size,Total cost",
+        "Year,Units,Hours",
+        "Cumulative units,Cumulative hours",
+        "Cumulative units,Cum. avg. hours",
+    ],
+)
+def test_every_kind_of_table_gives_the_same_lots_and_no_unit_times(table, headings):
+    head, *body = rows(headings)
+    assert_right(read_lots(table(text([head, *body]))))
+    with pytest.raises(ValueError, match="use read_lots"):
+        read_timings(table(text([head, *body])))
+    if head[0] != "Lot size":
+        assert_right(read_lots(table(text([head, *body[::-1]]))))
+
+
+def test_lots_may_run_across(table):
+    assert_right(read_lots(table(text(zip(*rows("Lot,Units,Hours"), strict=True)))))
+
+
+@pytest.mark.parametrize(
+    ("lines", "hints"),
+    [
+        (rows("Lot,Units,Hours", Hours=TOTALS / SIZES), ["values_are='average'"]),
+        (rows("Lot,Units,Hours", Hours=SO_FAR), ["values_are='cumulative_total'"]),
+        (rows("Cumulative units,Hours", Hours=SO_FAR), ["values_are='cumulative_total'"]),
+        (
+            rows("Cumulative units,Average hours", **{"Average hours": SO_FAR / ENDS}),
+            ["values_are='cumulative_average'"],
+        ),
+        (rows("Units,Hours"), ["units_are='lot_size'"]),
+        (rows("Lot,Units,Hours,Hours per unit"), ["column='Hours per unit'"]),
+    ],
+)
+def test_what_the_headings_leave_open_is_asked(table, obeying, lines, hints):
+    lots, followed = obeying(read_lots, table(text(lines)))
+    assert_right(lots)
+    assert followed == hints
+
+
+def test_units_without_hours_count_as_experience(table):
+    path = table("Lot,First unit,Last unit,Hours|1,101,110,600|2,111,130,|3,141,150,540")
+    lots = read_lots(path, missing="skip")
+    assert lots["lot_size"].tolist() == [100, 10, 20, 10, 10]
+    assert lots["total"].fillna(0).tolist() == [0, 600, 0, 0, 540]
+    assert "110 units in no lot" in lots.attrs["account"]
+
+
+def test_cumulative_averages_point_to_their_theory(table):
+    lots = read_lots(table("Cumulative units,Cumulative average hours|1,100|2,80|4,64|8,51.2"))
+    assert lots["total"].sum() == pytest.approx(409.6)
+    assert "theory='cumulative_average'" in lots.attrs["account"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("Lot,Units,Hours|1,10,631|2,0,770", "row 3.*above 0"),
+        ("Lot,Units,Hours|1,10,631|3,20,770|2,5,100", "not in order"),
+        ("Lot,First unit,Last unit,Hours|1,1,10,600|2,8,30,900", "row 3.*does not follow"),
+        ("Lot,Units,Cumulative hours|1,10,631|2,20,600", "row 3.*leaves nothing"),
+        ("Product,Lot size,Hours|A,10,631|B,10,90|A,20,770", "where={'Product': 'A'}"),
+        ("Lot,Widgets,Hours|1,10,631|2,20,770", "units="),
+    ],
+)
+def test_faults_are_placed(table, lines, message):
+    with pytest.raises(ValueError, match=message):
+        read_lots(table(lines))
+
+
+def test_a_lots_size_never_numbers_the_units_of_a_log(table):
+    with pytest.raises(ValueError, match=r"use read_lots$"):
+        read_timings(table(text(rows("Lot,Units,Hours per unit"))), repetition="Units")
+
+
+def test_a_running_total_is_told_by_its_shape(table):
+    with pytest.raises(ValueError, match=r"only rises.*use read_lots"):
+        read_timings(table("Unit,Clock|1,10|2,18|3,25|4,31|5,37"))
+
+
+@pytest.mark.parametrize(
+    "headings", ["Cumulative units,Hours per unit", "Unit,Average time", "Unit,Running time"]
+)
+def test_samples_of_single_units_are_still_a_log(table, headings):
+    assert read_timings(table(f"{headings}|1,10|10,8|50,6"))["repetition"].tolist() == [1, 10, 50]

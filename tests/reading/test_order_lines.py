@@ -1,0 +1,170 @@
+"""Dated lines, the file's horizon, and what the result says of itself."""
+
+import datetime
+import random
+
+import pandas as pd
+import pytest
+
+from lotlearn import example_file, read_demand
+
+LINES = "Date,Qty|2026-01-05,10|2026-01-07,20|2026-02-10,30|2026-03-13,5"
+SPARSE = "Date,Qty|2026-01-05,10|2026-02-16,20|2026-03-30,30|2026-04-13,5"
+LATE = "Month,Item,Qty|2026-01,A,10|2026-02,A,12|2026-03,A,9|2026-03,B,30|2026-04,B,5|2026-05,A,7"
+
+
+@pytest.mark.parametrize(
+    ("group_by", "frequency", "label"),
+    [
+        ("day", "D", "%Y-%m-%d"),
+        ("week", "W", "%G-W%V"),
+        ("month", "M", "%Y-%m"),
+        ("quarter", "Q", ""),
+    ],
+)
+def test_sums_labels_and_dates_agree_with_pandas(table, group_by, frequency, label):
+    draw, start = random.Random(1), datetime.date(2026, 11, 1)
+    rows = [
+        (start + datetime.timedelta(draw.randrange(200)), draw.choice("AB"), draw.randint(1, 50))
+        for _ in range(60)
+    ]
+    path = table("Date,Item,Qty|" + "|".join(",".join(map(str, row)) for row in rows))
+    demand = read_demand(path, group_by=group_by, where={"Item": "B"})
+
+    frame = pd.DataFrame(rows, columns=["date", "item", "quantity"])
+    period = pd.to_datetime(frame["date"]).dt.to_period(frequency)
+    horizon = pd.period_range(period.min(), period.max())
+    sums = (frame["quantity"] * (frame["item"] == "B")).groupby(period).sum()
+    labels = [p.start_time.strftime(label) or f"{p.year}-Q{p.quarter}" for p in horizon]
+    assert demand.to_dict() == dict(zip(labels, sums.reindex(horizon, fill_value=0), strict=True))
+    ends = [(str(p.start_time.date()), str(p.end_time.date())) for p in horizon]
+    assert demand.iloc[1:].attrs["dates"] == dict(zip(labels, ends, strict=True))
+
+
+@pytest.mark.parametrize(("text", "expected"), [(LINES, [30, 30, 5]), (SPARSE, [10, 20, 30, 5])])
+def test_no_period_length_is_invented(table, obeying, text, expected):
+    demand, hints = obeying(read_demand, table(text), "missing=0")
+    assert (demand.tolist(), hints) == (expected, ["group_by='month'"])
+
+
+def test_empty_weeks_are_periods(table):
+    assert len(read_demand(table(SPARSE), group_by="week")) == 15
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Order No,Material,Order date,Due date,Qty,Net price|41,1003,2025-12-05,2026-01-09,30,2.5|"
+        "42,1003,2025-12-20,2026-03-01,5,2.5|43,1004,2025-12-29,2026-02-11,9,1.5",
+        "Material;Datum;Menge|0123;05.01.2026;40,0|0123;17.01.2026;10,0-|0123;04.03.2026;5,0",
+        "Date,Qty|05/01/2026,40|06/01/2026,(10)|04/03/2026,5",
+        "Due date,Qty|20260105,10|20260107,20|20260310,5",
+        "Date,Qty|46027,10|46029,20|46090,5",
+        "InvoiceDate,Quantity|1/13/2026 8:26,10|1/13/2026 9:41,20|3/20/2026 9:41,5",
+        "Year,Month,Day,Qty|2026,1,5,10|2026,1,19,20|2026,3,2,5",
+        "Date,Qty|2026-01-05,10|2026-01-09,20|Total January,30|2026-03-25,5|Grand Total,35",
+    ],
+)
+def test_following_the_hints_takes_an_export_to_its_months(table, obeying, text):
+    demand, _ = obeying(read_demand, table(text))
+    assert demand.to_dict() == {"2026-01": 30, "2026-02": 0, "2026-03": 5}
+
+
+def test_items_are_added_up_only_when_asked(table):
+    with pytest.raises(ValueError, match=r"where=\{'Item': 'A'\}"):
+        read_demand(table(LATE), group_by="quarter")
+    assert read_demand(table(LATE), group_by="quarter", repeated="sum").tolist() == [61, 12]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (LATE, "group_by='week'", "do not fall in one known week"),
+        ("Week,Qty|2026-W05,1|2026-W06,2", "group_by='month'", "one known month"),
+        ("Month,Qty|Jan,1|Feb,2", "group_by='quarter'", "one known quarter"),
+        ("Day,Qty|5 Jan,1|19 Jan,2", "group_by='week'", "one known week"),
+        ("6|9", "group_by='month'", "needs dates"),
+        (LINES, "group_by='monthly'", "did you mean 'month'"),
+        (LINES + "|TBD,4|2026-04-01,1", "group_by='month'", "'TBD' is unlike .*; correct it$"),
+        (LINES + "|2026-03-20,-6", "group_by='month'", "row 6.*'2026-03' is negative"),
+    ],
+)
+def test_what_cannot_be_grouped_is_refused(table, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_demand(table(text), options=options)
+
+
+def test_returns_are_netted(table):
+    path = table("Date,Qty|2026-01-05,10|2026-01-05,-2|2026-01-06,30|2026-01-07,5")
+    assert read_demand(path, repeated="sum").tolist() == [8, 30, 5]
+    assert read_demand(table("Week,Qty|1,0.3|1,-0.1|1,-0.2"), repeated="sum").tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LATE,
+        "Year,Month,Item,Qty|2025,11,A,1|2026,3,A,1|2026,1,B,30|2026,2,B,5",
+        "Item,Month,Qty|B,Jan,30|B,Feb,5|A,Nov,1|A,Dec,1|A,Jan,1|A,Feb,1|A,Mar,1",
+        "Item,Week,Qty|A,1,1|A,3,1|A,5,1|A,soon,1|B,3,30|B,4,5",
+    ],
+)
+def test_an_item_keeps_the_horizon_of_the_file(table, text):
+    assert read_demand(table(text), where={"Item": "B"}, missing=0).tolist() == [0, 0, 30, 5, 0]
+
+
+def test_a_short_item_is_asked_about_but_a_choice_of_time_is_not(table, obeying):
+    demand, hints = obeying(read_demand, table(LATE), "where={'Item': 'B'}")
+    assert (len(demand), hints) == (5, ["missing=0"])
+    path = table("Year,Month,Kind,Qty|2025,12,actual,1|2026,1,plan,2|2026,2,plan,3")
+    assert read_demand(path, where={"Year": 2026}, missing=0).tolist() == [2, 3]
+    assert read_demand(path, where={"Kind": "plan"}).tolist() == [2, 3]
+
+
+def test_a_code_is_found_as_exports_spell_it_and_a_lookalike_is_reported(table):
+    path = table("Item,Week,Qty|001003,1,5|7.0,1,6|bolt,1,7|bolt.,1,8")
+    assert [read_demand(path, where={"Item": code}).sum() for code in (1003, "7")] == [5, 6]
+    assert "Did not take 'bolt.'" in read_demand(path, where={"Item": "bolt"}).attrs["account"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels", "filled", "days"),
+    [
+        ("Month", "2026-01|2026-02|2026-04", "2026-03", "2026-03-01 2026-03-31"),
+        ("Date", "2026-01-31|2026-02-28|2026-04-30", "2026-03-31", "2026-03-01 2026-03-31"),
+        ("Date", "2026-01-05|2026-01-12|2026-01-26", "2026-01-19", "2026-01-19 2026-01-25"),
+        ("Week ending", "2026-01-11|2026-01-18|2026-02-01", "2026-01-25", "2026-01-19 2026-01-25"),
+        ("Date", "2026-01-08|2026-01-09|2026-01-13", "2026-01-12", "2026-01-12 2026-01-12"),
+        ("Week", "2026-W01|2026-W02|2026-W04", "2026-W03", "2026-01-12 2026-01-18"),
+        ("Fiscal week", "2026-W01|2026-W02|2026-W04", "2026-W03", ""),
+        ("Period", "FY26 M01|FY26 M02|FY26 M04", "FY26 M03", ""),
+        ("Month", "Jän|Feb|Apr", "Mar", ""),
+    ],
+)
+def test_a_filled_period_has_a_calendars_label_and_dates(table, heading, labels, filled, days):
+    demand = read_demand(table(f"{heading},Qty|{labels.replace('|', ',1|')},1"), missing=0)
+    assert (demand.index[2], demand.iloc[2]) == (filled, 0)
+    assert demand.attrs.get("dates", {}).get(filled, ()) == tuple(days.split())
+
+
+def test_dates_that_read_both_ways_give_no_dates(table):
+    path = table("Date,Qty|01/01/2026,1|01/02/2026,2|01/03/2026,4")
+    assert "dates" not in read_demand(path).attrs
+    assert read_demand(path, dayfirst=True).attrs["dates"]["01/02/2026"][1] == "2026-02-28"
+
+
+def test_the_account_says_how_the_file_was_read():
+    path = example_file("synthetic_order_lines.csv")
+    account = read_demand(path, group_by="month", where={"Item": "hinge"}).attrs["account"]
+    assert account.splitlines() == [
+        "Read synthetic_order_lines.csv: rows 4 to 144, under the headings in row 3.",
+        "Left out row 1 ('Synthetic sample: order lines').",
+        "Kept the 96 of 141 records with 'hinge' in column 'Item'.",
+        "The demand is in column 'Quantity'.",
+        "The periods are in column 'Date'.",
+        "Summed 96 records by month, net of 4 below 0.",
+        "Filled with 0: '2026-04', '2026-12'.",
+        "Columns not used: 'Order'.",
+        "Result: 24 months, '2026-01' to '2027-12' (2026-01-01 to 2027-12-31), "
+        "with a total demand of 15,510.",
+    ]

@@ -1,0 +1,120 @@
+"""In a table that runs across, a column is a period only on evidence."""
+
+import random
+
+import pytest
+
+from lotlearn import read_demand
+
+YEAR = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Jan,Feb,Mar,Price,Stock,Lead time,MOQ|A,10,20,35,7.5,300,2,50|B,5,6,7,2.5,100,3,20",
+        "Item,Price,Stock,Lead time,MOQ,Jan,Feb,Mar|B,2.5,100,3,20,5,6,7|A,7.5,300,2,50,10,20,35",
+        "Item,W0,W1,W2,MIN,MAX,Share 0,Share 1,Share 2|A,10,20,35,10,35,0.1,0.3,0.6",
+        "Code,Name,Launch,Jan,Feb,Mar|7,A,2020-01-01,10,20,35|8,B,2021-05-01,5,6,7",
+        "Jan,Feb,Mar,Item|10,20,35,A|5,6,7,B",
+        "Item,Feb,Mar,Q1,Apr,Q2,Total|A,10,20,30,35,35,65",
+        "Item,Jan,Feb,Mar,Q1,2026|A,10,20,35,65,65",
+        "Item,Stock Dec,Jan,Feb,Mar,YTD Mar|A,9,10,20,35,65",
+        "Item,Jan,%,Feb,%,Mar,%|A,10,1,20,2,35,3",
+        "Item,Past due,05/01/2026,12/01/2026,19/01/2026,Later|A,9,10,20,35,50",
+        "Item,FY26 W51,FY26 W52,FY27 W01,Cost|A,10,20,35,9",
+        "Item,202511,202512,202601,Price|A,10,20,35,9",
+        "Item,14,15,16,Price|A,10,20,35,9",
+        ",14,15,16,Total|A,10,20,35,65",
+        "Item,2024,2025,2026,Growth|A,10,20,35,0.9",
+        "Item,Forecast 1,Forecast 2,Forecast 3,Price|A,10,20,35,9",
+        "Row Labels,Sum of Jan,Sum of Feb,Sum of Mar|A,10,20,35|Grand Total,10,20,35",
+        ",Actual,Forecast,|Item,Jan,Feb,Mar|A,10,20,35",
+        "Month,Jan,,Feb|Week,4,5,6|A,10,20,35",
+        ",2025,,2025 Total,2026,2026 Total|Row Labels,Nov,Dec,,Jan,|A,10,20,30,35,35",
+    ],
+)
+def test_only_the_periods_are_read(table, text):
+    assert read_demand(table(text), "A").tolist() == [10, 20, 35]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Quantity,,,Value,,|Item,Jan,Feb,Mar,Jan,Feb,Mar|A,10,20,35,1,2,3",
+        ",Value,,,Units,,|Item,Jan,Feb,Mar,Jan,Feb,Mar|A,1,2,3,10,20,35",
+        "Item,Jan,,Feb,,Mar,|,Qty,Value,Qty,Value,Qty,Value|A,10,1,20,2,35,3",
+        "Item,Jan Value,Jan Qty,Feb Value,Feb Qty,Mar Value,Mar Qty|A,1,10,2,20,3,35",
+        "Item,Jan,Feb,Mar,Value Jan,Value Feb,Value Mar|A,10,20,35,1,2,3",
+        "Item,Jan,Feb,Mar,Jan,Feb,Mar|A,10,20,35,1,2,3",
+        "Item,Jan,Feb,Mar,Jan.1,Feb.1,Mar.1|A,10,20,35,1,2,3",
+        "Item,Jan,Feb,Mar,Q2,Q3|A,10,20,35,65,65",
+        "Item,spring,summer,autumn|A,10,20,35",
+    ],
+)
+def test_a_second_block_or_no_evidence_is_asked_about(table, obeying, text):
+    demand, hints = obeying(read_demand, table(text), "column='A'")
+    assert demand.tolist() == [10, 20, 35] and len(hints) == 1
+
+
+def test_only_an_unbroken_year_leads_into_the_next(table):
+    values = ",".join(["1"] * 12)
+    assert len(read_demand(table(f"Item,{YEAR},{YEAR}|A,{values},{values}"))) == 24
+    with pytest.raises(ValueError, match="'block': '1'"):
+        read_demand(table(f"Item,{YEAR},Total,{YEAR}|A,{values},12,{values}"))
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "message"),
+    [
+        ("Item,Jan,Fbe,Mar|A,1,2,3", "A", "'Fbe' is unlike"),
+        ("Item,Jan,Feb,Mar (est.)|A,1,2,3", "A", r"'Mar \(est.\)' is unlike"),
+        ("Item,Jan,,Mar|A,1,2,3", "A", "has no label"),
+        ("Item,Jan,Feb|A,1,2|B,3,4", "Jan", "nothing shows that 'A', 'B' are periods"),
+        ("Item,Jan,Feb|A,1,2||Item,Mar,Apr|B,3,4", "B", "row 4 starts a second table"),
+    ],
+)
+def test_doubtful_periods_are_not_dropped_or_filled(table, text, column, message):
+    with pytest.raises(ValueError, match=message):
+        read_demand(table(text), column, missing=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("Item,Jan,Feb,Mar|1001,10,20,35|1002,5,6,7|1003,100,200,400", 1003),
+        ("Item,Jan,Feb,Mar|1,10,20,35|2,5,6,7|3,100,200,400", 3),
+        ("Product_Code,W0,W1,W2|P1,10,20,35|P2,100,200,400", "P2"),
+        ("Week,1001,1002|14,5,100|15,7,200|16,9,400", 1002),
+        (",1001,1002|Jan,5,100|Feb,7,200|Mar,9,400", 1002),
+    ],
+)
+def test_an_item_is_named_by_its_code(table, text, code):
+    for name in (code, str(code)):
+        assert read_demand(table(text), name).tolist() == [100, 200, 400]
+
+
+def test_where_chooses_rows_even_under_merged_cells(table):
+    path = table("Item,Figure,W1,W2|A,Forecast,1,2|,Stock,9,9|B,Stock,8,8|,Forecast,4,5")
+    assert read_demand(path, "Forecast", where={"Item": "B"}).tolist() == [4, 5]
+    with pytest.raises(ValueError, match="several have this heading"):
+        read_demand(path, "B")
+
+
+def test_other_columns_may_stand_anywhere_and_outnumber_the_periods(table):
+    draw = random.Random(3)
+    others = ["Price", "Stock", "MOQ", "Lead time", "Min", "Max", "ABC 2", "Weight kg", "Total"]
+    for _ in range(60):
+        form = draw.choice(["W{}", "2026-{:02}", "Period {}", "2026-03-1{}", "FY27 P{:02}"])
+        periods = [form.format(n) for n in range(1, draw.randint(3, 7))]
+        extra, cut = draw.sample(others, draw.randint(0, 9)), draw.randint(0, 9)
+        headings = [*extra[:cut], *periods, *extra[cut:]]
+        rows = {item: {h: draw.randint(0, 99) for h in headings} for item in ("1001", "1002")}
+        lines = [["Item", *headings], *([k, *map(str, row.values())] for k, row in rows.items())]
+        demand = read_demand(table("|".join(map(",".join, lines))), "1002")
+        assert demand.to_dict() == {period: rows["1002"][period] for period in periods}
+
+
+def test_the_account_names_what_was_left_out(table):
+    account = read_demand(table("Item,Cost,Jan,Feb,MOQ|A,1,2,3,4|B,5,6,7,8"), "A").attrs["account"]
+    assert all(word in account for word in ("'Cost'", "'MOQ'", "'B'", "2 months, 'Jan' to 'Feb'"))

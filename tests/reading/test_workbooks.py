@@ -1,0 +1,120 @@
+"""The formats that calamine adds, and the cells that would trouble it."""
+
+import struct
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from lotlearn import read_demand, read_timings
+
+ROWS = [["Month", "Demand"], ["Jan", 6], ["Feb", 9.5]]
+
+
+def packed(path, parts):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def rewritten(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).replace(old, new) for name in archive.namelist()}
+    return packed(path, parts)
+
+
+def ods(path, tail):
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string" office:string-value="{value}"/>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in ROWS)
+    far = '<table:table-cell table:number-columns-repeated="16000"/>'
+    rows += f'<table:table-row table:number-rows-repeated="1000000">{far}{tail}</table:table-row>'
+    sheet = f'<table:table table:name="Plan">{rows}</table:table>'
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f"<office:document-content>{sheet}</office:document-content>",
+    }
+    return packed(path, parts)
+
+
+def xlsb(path, places):
+    def record(code, body=b""):
+        return (
+            (bytes([code]) if code < 128 else bytes([code & 127 | 128, code >> 7]))
+            + bytes([len(body)])
+            + body
+        )
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    data = b"".join(
+        record(0, struct.pack("<I13x", row)) + record(5, struct.pack("<IId", column, 0, value))
+        for (row, column), value in places.items()
+    )
+    sheet = record(0x9C, struct.pack("<II", 0, 1) + wide("rId1") + wide("Plan"))
+    link = '<Relationship Id="rId1" Target="worksheets/sheet1.bin"/>'
+    root = '<Relationship Id="rId1" Target="xl/workbook.bin" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"/>'
+    parts = {
+        "_rels/.rels": f"<Relationships>{root}</Relationships>",
+        "xl/_rels/workbook.bin.rels": f"<Relationships>{link}</Relationships>",
+        "xl/workbook.bin": sheet + record(0x90) + record(0x84),
+        "xl/worksheets/sheet1.bin": record(0x81)
+        + record(0x94, bytes(16))
+        + record(0x91)
+        + data
+        + record(0x92),
+    }
+    return packed(path, parts)
+
+
+def test_ods_and_xlsb_are_read(tmp_path):
+    demand = read_demand(ods(tmp_path / "a.ods", tail=""))
+    assert demand.tolist() == [6, 9.5] and "a.ods, sheet 'Plan'" in demand.attrs["account"]
+    assert read_demand(xlsb(tmp_path / "a.xlsb", {(0, 0): 6, (1, 0): 9.5})).tolist() == [6, 9.5]
+
+
+def test_a_stray_cell_far_away_is_refused_before_memory_is_reserved(tmp_path, workbook):
+    stray = '<table:table-cell office:value-type="float" office:value="1"/>'
+    for path in (
+        ods(tmp_path / "a.ods", tail=stray),
+        xlsb(tmp_path / "a.xlsb", {(0, 0): 6, (1_000_000, 16_000): 1}),
+        rewritten(workbook(Plan=[*ROWS, [1]]), b'"A4"', b'"XFD1048576"'),
+    ):
+        with pytest.raises(ValueError, match="limit of 2,000,000 cells"):
+            read_demand(path)
+
+
+def test_a_sheet_that_is_too_large_does_not_block_the_others(workbook):
+    path = workbook(Plan=ROWS, Old=[*[[]] * 200, {"XFD": 1}], hidden=["Old"])
+    assert read_demand(path).tolist() == [6, 9.5]
+
+
+def test_styled_empty_cells_far_away_do_not_count(workbook):
+    rows = b"".join(b'<row r="%d"><c r="XFD%d" s="0"/></row>' % (n, n) for n in range(5, 5000))
+    path = rewritten(workbook(Plan=ROWS), b"</sheetData>", rows + b"</sheetData>")
+    assert read_demand(path).tolist() == [6, 9.5]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        b'<c s="0" r="B4"><f>B2*2</f></c>',
+        b'<c r="B4" t="n"><f t="shared" si="0"/><v></v></c>',
+        b'<c r="B4">\n<f>B2/2</f>\n<v/></c>',
+    ],
+)
+def test_a_formula_with_no_saved_result_is_never_filled(workbook, cell):
+    path = rewritten(workbook(Plan=[*ROWS, ["Mar", 77]]), b'<c r="B4" t="n"><v>77</v></c>', cell)
+    with pytest.raises(ValueError, match=r"row 4.*no saved result"):
+        read_demand(path, missing=0)
+
+
+def test_durations_past_a_day_in_an_xls_file():
+    log = read_timings(Path(__file__).parent / "data" / "hours.xls", clock="hours")
+    assert log["time"].tolist() == [30, 26, 23, 21]
