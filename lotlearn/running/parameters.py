@@ -6,7 +6,9 @@ The annotation in the cell says what each value must become.
 
 import ast
 import contextlib
+import linecache
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -15,9 +17,11 @@ from typing import Any
 from lotlearn import _checks as checks
 
 _INJECTED_HEADING = "# Parameters\n"
+_CELL_FILE = re.compile(r"^<ipython-input-|ipykernel_\d+[/\\]\d+\.py$")
 _NOTHING = {"", "none", "null"}
 # "1,200" alone, a group with a leading zero, or a bare comma in a list that has spaced ones too.
 _GROUPED = re.compile(r"^\d{1,3}(,\d{3})+$|\d,0\d|^(?=.*, ).*\d,\d{3}\b")
+_PRINTED_ARRAY = re.compile(r"\s\.\.\.,?\s|\bdtype\b")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -59,12 +63,15 @@ def refuse_unknown(names: Iterable[str], declared: Mapping[str, Parameter]) -> N
 
 def from_namespace(namespace: Mapping[str, Any]) -> dict[str, Any]:
     """The coerced parameters of the running notebook, called from the cell after theirs."""
-    # nbval keeps no history, so annotations are the one source that is always there.
+    *earlier, running = _cells_run(namespace)
+    # Up to Python 3.13 this also shows what no cell's source does, such as a file given to %run.
     declared = {
         name: Parameter(name, kind.__name__ if isinstance(kind, type) else str(kind))
         for name, kind in namespace.get("__annotations__", {}).items()
     }
-    before_last, last = ["", "", *namespace.get("In", [])[:-1]][-2:]
+    for source in [*earlier, running]:
+        declared |= {n: p for n, p in _assigned_in(source).items() if p.kind and n in namespace}
+    before_last, last = ["", "", *earlier][-2:]
     own, injected = _assigned_in(last), {}
     if last.startswith(_INJECTED_HEADING) and not any(p.kind for p in own.values()):
         own, injected = _assigned_in(before_last), own
@@ -73,6 +80,21 @@ def from_namespace(namespace: Mapping[str, Any]) -> dict[str, Any]:
         declared = own
     refuse_unknown(injected, declared)
     return {name: coerce(parameter, namespace[name]) for name, parameter in declared.items()}
+
+
+def _cells_run(namespace: Mapping[str, Any]) -> list[str]:
+    """The source of each cell run so far, the running one last. A script is one cell."""
+    history = namespace.get("In")
+    if isinstance(history, list) and len(history) > 1:
+        return history
+    # nbval keeps no history, but IPython gives every cell to linecache, for tracebacks. That is
+    # second best only because it does not show that a cell was run again.
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is not None and shell.user_ns is namespace:
+        files = [file for file in list(linecache.cache) if _CELL_FILE.search(file)]
+    else:
+        files = [namespace.get("__file__", "")]
+    return ["".join(linecache.getlines(file)) for file in files] or [""]
 
 
 def _assigned_in(source: str) -> dict[str, Parameter]:
@@ -134,12 +156,17 @@ def _str(name: str, value: Any) -> str:
 
 
 def _items(name: str, value: Any) -> list[Any]:
-    """The items of a list, or of the text of a list, tuple or numpy array."""
+    """The items of a list, or of its text, with commas or spaces between them."""
     if isinstance(value, list | tuple | range):
         return list(value)
     if not isinstance(value, str):
         return [value]
     text = value.strip()
+    if _PRINTED_ARRAY.search(text):
+        raise ValueError(
+            f"{name}={checks.shown(value)}: is the printed form of an array or a Series, which "
+            "papermill cannot pass; give it `values.tolist()`"
+        )
     if _GROUPED.search(text):
         raise ValueError(
             f"{name}={checks.shown(value)}: its commas may be thousands separators; "

@@ -1,4 +1,9 @@
+import runpy
+import subprocess
+import sys
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from lotlearn.running.parameters import coerce, declared_in, from_namespace
@@ -50,6 +55,8 @@ def test_what_papermill_hands_over_is_coerced(name, given, expected):
         ("demand", "[1,200, 900]", "thousands separators"),
         ("demand", "[1,000,2,050]", "thousands separators"),
         ("demand", "[__import__('os')]", "must be a number"),
+        ("demand", str(np.arange(2000)), r"values\.tolist\(\)"),
+        ("demand", str(pd.Series([5, 7])), r"values\.tolist\(\)"),
         ("demand", None, "needs a value"),
         ("runs", 2.5, "must be a whole number"),
         ("runs", True, "must be a number"),
@@ -67,6 +74,7 @@ def after_running(*cells):
     namespace = {"In": ["", *cells, "case = notebook.parameters(globals())"]}
     for cell in cells:
         exec(compile(cell, "cell", "exec", dont_inherit=True), namespace)
+    namespace.pop("__annotations__", None)  # Python 3.14 keeps none.
     return namespace
 
 
@@ -80,15 +88,55 @@ def test_a_misspelt_name_is_refused_with_the_nearest():
         from_namespace(after_running(CELL, "# Parameters\ndemnad = 1\n"))
 
 
-def test_it_works_without_a_history():
-    assert from_namespace({**after_running(CELL), "In": [""]})["demand"] == [6.0, 9.0]
+WITHOUT_HISTORY = """
+import sys
+from IPython import InteractiveShell
+from lotlearn.running.parameters import from_namespace
+
+shell = InteractiveShell.instance()
+for cell in [*sys.argv[1:], "case = check(globals())"]:
+    shell.user_ns.pop("__annotations__", None)
+    shell.push({"check": from_namespace})
+    shell.run_cell(cell, store_history=False).raise_error()
+print(shell.user_ns["case"])
+"""
+
+
+@pytest.mark.slow
+def test_it_works_with_neither_history_nor_annotations_as_under_nbval_on_python_3_14():
+    cells = ["mine: int = 1", CELL, '# Parameters\nruns = "2"\n']
+    printed = subprocess.check_output([sys.executable, "-c", WITHOUT_HISTORY, *cells], text=True)
+    assert printed.strip() == (
+        "{'demand': [6.0, 9.0], 'runs': 2, 'quick': True, 'label': 'a', "
+        "'unit_learning_rate': 0.9, 'mine': 3}"
+    )
+
+
+def test_a_notebook_exported_as_a_script_has_its_parameters(tmp_path):
+    script = CELL + "globals().get('__annotations__', {}).clear()\n"
+    script += "case = check(globals())\nlater: int = 1"
+    (tmp_path / "script.py").write_text(script)
+    case = runpy.run_path(str(tmp_path / "script.py"), {"check": from_namespace})["case"]
+    assert list(case) == ["demand", "runs", "quick", "label", "unit_learning_rate"]
+    assert repr(case["demand"]) == "[6.0, 9.0]"
+
+
+def test_a_namespace_without_source_is_read_by_its_annotations():
+    assert from_namespace({"__annotations__": {"runs": int}, "runs": "3"}) == {"runs": 3}
+
+
+def test_an_edited_annotation_counts_from_when_its_cell_was_last_run():
+    as_int, as_text = "runs: int = 2", "runs: str = 2"
+    assert from_namespace(after_running(as_int, as_text, "1")) == {"runs": "2"}
+    assert from_namespace(after_running(as_int, as_text, as_int, "1")) == {"runs": 2}
 
 
 def test_cells_may_be_run_again_in_any_order():
     namespace = after_running(CELL, "other = 1", "# Parameters\nruns = 2\n")
     assert from_namespace(namespace)["runs"] == 2
     assert "other" not in from_namespace(namespace)
-    assert from_namespace({**namespace, "In": ["", "mistyped(", "check"]})["runs"] == 2
+    namespace["In"].insert(-1, "mistyped(")
+    assert from_namespace(namespace)["runs"] == 2
 
 
 def test_a_users_own_heading_and_plain_assignment_are_no_injection():
