@@ -8,6 +8,23 @@ _PACKAGE = Path(__file__).resolve().parent
 IS_CHECKOUT = not (_PACKAGE / "bundled").is_dir()
 ROOT = _PACKAGE.parent if IS_CHECKOUT else _PACKAGE / "bundled"
 
+_READING_ORDER = (
+    "start_here",
+    "spradlin_1965",
+    "chiu_chen_2005",
+    "rachamadugu_schriber_1995",
+    "chang_chang_chen_2004",
+)
+_READ_LAST = "when_learning_matters"
+_LONGEST_FIRST = (
+    "chang_chang_chen_2004",
+    "spradlin_1965",
+    "chiu_chen_2005",
+    "when_learning_matters",
+    "rachamadugu_schriber_1995",
+    "start_here",
+)
+
 
 def notebooks() -> list[Path]:
     return sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -15,6 +32,18 @@ def notebooks() -> list[Path]:
 
 def notebook_names() -> list[str]:
     return [path.stem for path in notebooks()]
+
+
+def place_in_reading(notebook: Path) -> int:
+    """A sort key: the tour, the papers, then the notebook that draws on them all."""
+    if notebook.stem in _READING_ORDER:
+        return _READING_ORDER.index(notebook.stem)
+    return len(_READING_ORDER) + (notebook.stem == _READ_LAST)
+
+
+def place_in_queue(notebook: Path) -> int:
+    """A sort key: the longest to run first, so that no core is left idle at the end."""
+    return _LONGEST_FIRST.index(notebook.stem) if notebook.stem in _LONGEST_FIRST else -1
 
 
 def find_notebook(name: str | Path, folder: Path | None = None) -> Path:

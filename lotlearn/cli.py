@@ -1,11 +1,13 @@
 """The `lotlearn` command. Heavy imports wait until a subcommand needs them."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from lotlearn import __version__
+from lotlearn.running.startup import defer_address_grammar
 
 __all__ = ["main"]
 
@@ -14,6 +16,9 @@ _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Output that Windows redirects has a code page, which may lack a letter of a file's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     try:
         return 0 if options.run(options) else _FAILED
@@ -53,6 +58,7 @@ def _add_init(parser: argparse.ArgumentParser) -> None:
 
 
 def _init(options: argparse.Namespace) -> bool:
+    defer_address_grammar()
     from lotlearn.running.starter import init
 
     init(options.folder, options.solutions)
@@ -78,13 +84,20 @@ def _add_replicate(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="in a checkout, also rewrite the committed notebooks/, figures/ and ledger/",
     )
+    parser.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="notebooks to run at once (default: one a core; your own notebooks, one at a time)",
+    )
     parser.set_defaults(run=_replicate)
 
 
 def _replicate(options: argparse.Namespace) -> bool:
+    defer_address_grammar()
     from lotlearn.running.replicate import replicate
 
-    return replicate(options.notebooks, options.out, options.refresh)
+    return replicate(options.notebooks, options.out, options.refresh, options.workers)
 
 
 def _add_sweep(parser: argparse.ArgumentParser) -> None:

@@ -3,44 +3,59 @@
 import base64
 import copy
 import sys
-import time
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from tqdm import tqdm
 
 from lotlearn import _bundle
+from lotlearn import _checks as checks
 from lotlearn._display import amount, listed
 from lotlearn.replication import Ledger
-from lotlearn.running import results
-from lotlearn.running.execute import NotebookError, execute
+from lotlearn.running import machine, results
 from lotlearn.running.report.pages import Outcome, index_page, notebook_page
+from lotlearn.running.side_by_side import Run, run_side_by_side
 
 _MOST_FAULTS_SHOWN = 12
 
 
-def replicate(notebooks: Sequence[str], out: Path, refresh: bool = False) -> bool:
+def replicate(
+    notebooks: Sequence[str], out: Path, refresh: bool = False, workers: int | None = None
+) -> bool:
     """Run `notebooks` (all of ours if none is named) into `out`; True if all went well."""
     sources = [_bundle.find_notebook(name) for name in notebooks]
-    ours = _bundle.notebooks()
+    ours = sorted(_bundle.notebooks(), key=_bundle.place_in_reading)
     sources = list(dict.fromkeys(sources or ours))
     _check_places(sources, out)
     if refresh and not (_bundle.IS_CHECKOUT and set(sources) <= set(ours)):
         raise ValueError("--refresh rewrites the notebooks of a lotlearn checkout, and only those")
 
-    out.mkdir(parents=True, exist_ok=True)
-    outcomes = []
-    for position, source in enumerate(sources, start=1):
-        print(f"[{position}/{len(sources)}] {source.stem}", flush=True)
-        start = time.perf_counter()
-        outcome = _run(source, out)
-        _print(outcome, time.perf_counter() - start)
-        if refresh:
-            _refresh(source, outcome)
-        outcomes.append(outcome)
+    if workers is None:
+        # A user's notebook may read what the one before it wrote.
+        workers = machine.cores() if set(sources) <= set(ours) else 1
+    workers = min(checks.whole_number("workers", workers, at_least=1), len(sources))
+    workers = machine.room_for_kernels(workers, machine.say)
 
+    out.mkdir(parents=True, exist_ok=True)
+    for source in sources:
+        # A failed run must not leave an earlier run's page standing for it.
+        (out / f"{source.stem}.html").unlink(missing_ok=True)
+    queue = sorted(sources, key=_bundle.place_in_queue) if workers > 1 else sources
+    pace = f", {workers} at a time" if workers > 1 else ""
+    print(f"Running {', '.join(source.stem for source in queue)}{pace}", flush=True)
+    finished: dict[Path, Outcome] = {}
+    with closing(run_side_by_side(queue, out, workers)) as runs:
+        for run in runs:
+            finished[run.source] = outcome = _collect(run, out)
+            _print(f"[{len(finished)}/{len(sources)}] {outcome.name}", outcome, run.seconds)
+            if refresh:
+                _refresh(run.source, outcome)
+
+    outcomes = [finished[source] for source in sources]
     ledgers = [outcome.ledger for outcome in outcomes if outcome.ledger]
     tables = [Ledger("", []).to_csv(), *(ledger.to_csv(header=False) for ledger in ledgers)]
     _write_text(out / "ledger.csv", "".join(tables))
@@ -64,15 +79,11 @@ def _check_places(sources: Sequence[Path], out: Path) -> None:
             raise ValueError(f"--out {out} would overwrite {source.name}: choose another folder")
 
 
-def _run(source: Path, out: Path) -> Outcome:
+def _collect(run: Run, out: Path) -> Outcome:
+    source, executed = run.source, run.executed
     outcome = Outcome(source.stem)
-    destination = out / f"{source.stem}.ipynb"
-    # A failed run must not leave an earlier run's page standing for it.
-    destination.with_suffix(".html").unlink(missing_ok=True)
-    try:
-        executed = execute(source, destination, progress=sys.stderr.isatty())
-    except NotebookError as error:
-        return replace(outcome, faults=[f"{error} (see {destination})"])
+    if executed is None:
+        return replace(outcome, faults=[run.error])
     _write_figures(executed, source.stem, out / "figures")
     _write_text(out / f"{source.stem}.html", notebook_page(executed, source.stem))
     found = [record["csv"] for record, _ in results.records(executed, "ledger")]
@@ -120,6 +131,7 @@ def _without_run_details(executed: nbformat.NotebookNode) -> nbformat.NotebookNo
             "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
             "language_info": {"name": "python", "pygments_lexer": "ipython3"},
         }
+        | {key: value for key, value in executed.metadata.items() if key == "lotlearn"}
     )
     for cell in notebook.cells:
         for key in ("papermill", "execution"):
@@ -133,7 +145,7 @@ def _write_text(path: Path, text: str) -> None:
     path.write_text(text, encoding="utf-8", newline="\n")
 
 
-def _print(outcome: Outcome, seconds: float) -> None:
+def _print(heading: str, outcome: Outcome, seconds: float) -> None:
     lines = []
     if outcome.executed is not None:
         lines.append(f"ran in {seconds:.0f} s")
@@ -144,7 +156,8 @@ def _print(outcome: Outcome, seconds: float) -> None:
     lines += [f"FAULT: {fault}" for fault in outcome.faults[:_MOST_FAULTS_SHOWN]]
     if len(outcome.faults) > _MOST_FAULTS_SHOWN:
         lines.append(f"and {len(outcome.faults) - _MOST_FAULTS_SHOWN} more faults")
-    print("\n".join(f"      {line}" for line in lines), flush=True)
+    tqdm.write("\n      ".join([heading, *lines]))  # above the bars of those still running
+    sys.stdout.flush()
 
 
 def _brief(value: Any) -> str:

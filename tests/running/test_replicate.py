@@ -1,10 +1,17 @@
+import json
+import signal
+import subprocess
+import sys
+
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
 from lotlearn import _bundle
 from lotlearn.cli import main
+from lotlearn.running.side_by_side import Run
 from tests.running.notebooks import write_notebook
+from tests.sweeps.notebooks import is_gone, running, wait_until
 
 FIGURE = """
 from lotlearn import style
@@ -36,15 +43,17 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_replicate_refresh_and_a_worse_verdict(checkout, tmp_path, capsys):
     source = checkout / "notebooks" / "toy.ipynb"
-    write_notebook(source, FIGURE, ledger_cell(1), text="# Toy\n\n$a^2 < b$ [next](other.ipynb)")
+    text, about = "# Toy\n\n$a^2 < b$ [next](other.ipynb)", {"finding": "Up.", "picture": "line"}
+    write_notebook(source, FIGURE, ledger_cell(1), text=text, lotlearn=about)
     before = contents(checkout)
     assert main(["replicate", "--out", "out"]) == 0
     assert contents(checkout) == before
     said = capsys.readouterr().out
     assert "cost 27,421.43; lots 15, 19" in said
-    assert "matches 1, explained 0" in said
+    assert "matches 1, consistent 0" in said
     out = tmp_path / "out"
     assert (out / "figures" / "toy--line.png").read_bytes().startswith(b"\x89PNG")
     assert pd.read_csv(out / "ledger.csv")["verdict"].tolist() == ["matches"]
@@ -59,6 +68,8 @@ def test_replicate_refresh_and_a_worse_verdict(checkout, tmp_path, capsys):
     refreshed = contents(checkout)
     assert {path.name for path in refreshed} == {"toy.ipynb", "toy--line.png", "toy.csv"}
     assert str(tmp_path).encode() not in refreshed[source]
+    for copy in (source, out / "toy.ipynb"):
+        assert json.loads(copy.read_bytes())["metadata"]["lotlearn"] == about
     assert main(["replicate", "toy", "--refresh"]) == 0
     assert contents(checkout) == refreshed
 
@@ -67,6 +78,7 @@ def test_replicate_refresh_and_a_worse_verdict(checkout, tmp_path, capsys):
     assert "T, <b>q: was 'matches', now 'differs'" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_failing_notebook_fails_the_run_and_the_rest_go_on(checkout, tmp_path, capsys):
     write_notebook(checkout / "notebooks" / "a.ipynb", "1 / 0")
     write_notebook(checkout / "notebooks" / "b.ipynb", "import os; os._exit(1)")
@@ -79,6 +91,59 @@ def test_a_failing_notebook_fails_the_run_and_the_rest_go_on(checkout, tmp_path,
     assert len(pd.read_csv(tmp_path / "replication" / "ledger.csv")) == 1
 
 
+ENDLESS = """
+import os, pathlib, time
+pathlib.Path(os.environ["LOTLEARN_COMPILING"], "plsp").touch()
+pathlib.Path({name!r}).write_text(str(os.getpid()))
+time.sleep(600)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="no SIGINT")
+def test_notebooks_run_side_by_side_and_ctrl_c_ends_them_all(tmp_path):
+    for name in "abc":
+        write_notebook(tmp_path / f"{name}.ipynb", ENDLESS.format(name=name))
+    arguments = ["replicate", "a.ipynb", "b.ipynb", "c.ipynb", "--workers", "2"]
+    kernels = [tmp_path / "a", tmp_path / "b"]
+    with running("lotlearn", *arguments, cwd=tmp_path, stderr=subprocess.PIPE) as process:
+        wait_until(lambda: all(path.exists() and path.read_text() for path in kernels))
+        assert any(b"Compiling the solvers of lotlearn.plsp" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+        assert process.stderr.read().strip() == b"lotlearn: interrupted"
+    assert all(is_gone(int(path.read_text())) for path in kernels)
+    assert not (tmp_path / "c").exists()
+
+
+@pytest.fixture
+def queued(monkeypatch):
+    """The order in which notebooks start, and how many at a time, with none really run."""
+    seen = []
+
+    def run_side_by_side(sources, out, workers):
+        seen.extend([[source.stem for source in sources], workers])
+        yield from (Run(source, 0, error="not run") for source in sources)
+
+    monkeypatch.setattr("lotlearn.running.replicate.run_side_by_side", run_side_by_side)
+    monkeypatch.setattr("lotlearn.running.machine.cores", lambda: 2)
+    return seen
+
+
+def test_ours_start_longest_first_and_are_reported_in_reading_order(checkout, queued, capsys):
+    names = ["start_here", "chiu_chen_2005", "chang_chang_chen_2004", "when_learning_matters"]
+    for name in names:
+        write_notebook(checkout / "notebooks" / f"{name}.ipynb")
+    main(["replicate"])
+    assert queued == [[names[2], names[1], names[3], names[0]], 2]
+    assert f"FAILED: {', '.join(names)}" in capsys.readouterr().err
+
+
+def test_a_users_notebooks_run_in_turn_as_one_may_need_anothers_files(checkout, tmp_path, queued):
+    main(["replicate", *(str(write_notebook(tmp_path / f"{name}.ipynb")) for name in "ba")])
+    assert queued == [["b", "a"], 1]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -86,6 +151,7 @@ def test_a_failing_notebook_fails_the_run_and_the_rest_go_on(checkout, tmp_path,
         (["missing.ipynb"], "no such file"),
         (["toy", "--out", "checkout/notebooks"], "would overwrite toy.ipynb"),
         (["mine.ipynb", "--refresh"], "and only those"),
+        (["toy", "--workers", "0"], "workers=0"),
     ],
 )
 def test_bad_arguments_run_nothing(checkout, tmp_path, capsys, arguments, message):

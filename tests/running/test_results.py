@@ -10,6 +10,7 @@ from tests.running.notebooks import write_notebook
 FORMAT_1 = Path(__file__).with_name("results_format_1.json")
 
 
+@pytest.mark.slow
 def test_results_travel_in_the_executed_notebook(tmp_path):
     source = write_notebook(
         tmp_path / "source" / "n.ipynb", "notebook.record(case, cost=case.size / 3, a=(1, 2))"
@@ -23,6 +24,7 @@ def test_results_travel_in_the_executed_notebook(tmp_path):
     assert table["name"].tolist() == [awkward, "a"]
 
 
+@pytest.mark.slow
 def test_a_failed_notebook_is_kept_and_says_why(tmp_path):
     source = write_notebook(tmp_path / "n.ipynb", "notebook.record(case, size=1)")
     with pytest.raises(NotebookError, match="'size' has the name of a parameter"):

@@ -6,6 +6,7 @@ import sys
 import textwrap
 import time
 from pathlib import Path
+from unittest import mock
 
 import nbformat
 import psutil
@@ -99,6 +100,11 @@ def running(module, *arguments, **options):
         finally:
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
+
+
+def unchecked():
+    """Spare a test the start of one more kernel, on which a sweep runs a case again."""
+    return mock.patch("lotlearn.sweeps.recheck.most_exposed", return_value=None)
 
 
 def wait_until(condition, seconds=120):

@@ -1,0 +1,77 @@
+"""Run several notebooks at once, each on a new kernel."""
+
+import logging
+import sys
+import tempfile
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from lotlearn.running import machine
+from lotlearn.running.execute import KernelThread, NotebookError, Stop, execute
+
+# On Windows, Ctrl-C cannot break a wait that has no end.
+_POLL_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Run:
+    """A notebook that has ended: `executed`, or else with an `error`."""
+
+    source: Path
+    seconds: float
+    executed: NotebookNode | None = None
+    error: str = ""
+
+
+def run_side_by_side(
+    sources: Sequence[Path], out: Path, workers: int
+) -> Generator[Run, None, None]:
+    """Start `sources` in order, and give each as it ends. No kernel outlives the generator."""
+    waiting, stop = iter(sources), Stop()
+    threads = [KernelThread() for _ in range(workers)]
+    running: dict[Future[Run], KernelThread] = {}
+    told: set[str] = set()
+
+    with tempfile.TemporaryDirectory(prefix="lotlearn-") as signs:
+
+        def start_next(thread: KernelThread) -> None:
+            if source := next(waiting, None):
+                running[thread.submit(_run, source, out, signs, stop)] = thread
+
+        try:
+            for thread in threads:
+                start_next(thread)
+            while running:
+                ended = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
+                machine.tell_of_compiling([Path(signs)], told, machine.say)
+                for future in ended:
+                    start_next(running.pop(future))
+                yield from (future.result() for future in ended)
+        finally:
+            # papermill would report the death of each kernel that is ended here.
+            log = logging.getLogger("papermill")
+            log.disabled, was_disabled = True, log.disabled
+            stop.now()
+            for thread in threads:
+                thread.close()
+            log.disabled = was_disabled
+
+
+def _run(source: Path, out: Path, signs: str, stop: Stop) -> Run:
+    start, destination = time.perf_counter(), out / f"{source.stem}.ipynb"
+    try:
+        executed = execute(
+            source,
+            destination,
+            progress=sys.stderr.isatty(),
+            environment={machine.COMPILING: signs},
+            stop=stop,
+        )
+    except NotebookError as error:
+        return Run(source, time.perf_counter() - start, error=f"{error} (see {destination})")
+    return Run(source, time.perf_counter() - start, executed)
