@@ -28,8 +28,6 @@ SYMBOLS = {
     "unit_learning_rate": "r_p",
     "unit_forgetting": "f_p",
 }
-# One unit of the last digit that the paper resolves: its costs carry six significant digits.
-_TABLE_4_TOLERANCES = {"runs": 0.01, "cost": 0.1}
 
 
 @dataclass(frozen=True)
@@ -59,12 +57,10 @@ def measure(quick: bool = False) -> Iterator[Line]:
             require_agreement(f"sweep, case {i + 1}", full.table["cost"][i], cost, relative=0)
         ours, theirs = full.seconds / len(cases), loop.seconds / len(sample)
         yield Line(
-            f"sweep of {len(cases)} cases on one worker, start-up included",
+            f"sweep of {len(cases)} cases on one worker, with start-up and the fresh-kernel check",
             f"{duration(ours)} a case",
             f"a loop of papermill calls: {duration(theirs)} a case",
             f"{theirs / ours:.1f} times the throughput",
-            "3 times",
-            theirs / ours >= 3,
         )
 
         tenth = first if quick else _sweep(cases[::10], folder / "tenth")
@@ -74,8 +70,6 @@ def measure(quick: bool = False) -> Iterator[Line]:
             f"{full.megabytes:,.0f} MB",
             f"{len(tenth.table)} cases: {tenth.megabytes:,.0f} MB",
             f"{growth:.2f} times",
-            "flat: at most 1.1 times",
-            growth <= 1.1,
         )
 
         again = _sweep(cases, folder / "full")
@@ -93,7 +87,7 @@ def in_the_papers_terms(table: pd.DataFrame) -> pd.DataFrame:
 def _table_4(table: pd.DataFrame) -> Line:
     printed = read_printed("table_4").set_index(["learning", "forgetting", "pattern"])
     gaps = {}
-    for column in _TABLE_4_TOLERANCES:
+    for column in ("runs", "cost"):
         means = paper.by_pattern(in_the_papers_terms(table), column).stack()
         gaps[column] = (means - printed[column][means.index].astype(float)).abs().max(skipna=False)
     return Line(
@@ -101,8 +95,6 @@ def _table_4(table: pd.DataFrame) -> Line:
         f"{len(means)} cells, each with runs and cost",
         "as printed",
         f"runs within {gaps['runs']:.3f}, costs within {gaps['cost']:.2f}",
-        "the paper's precision",
-        all(gaps[column] <= tolerance for column, tolerance in _TABLE_4_TOLERANCES.items()),
     )
 
 

@@ -8,11 +8,13 @@ import uuid
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
+from functools import cache
 from threading import Lock, Timer
 from typing import Any
 
 import distributed
 
+from lotlearn.running import machine
 from lotlearn.sweeps.job import CRASHED, Job, Outcome, current_build
 from lotlearn.sweeps.kernel import Kernel
 
@@ -137,7 +139,7 @@ _idle = _IdleKernels()
 def _run_on_worker(job: Job, sweep: str) -> Outcome:
     worker = distributed.get_worker()
     task = worker.state.tasks.get(worker.get_current_task())
-    kernel = _idle.take(sweep) or Kernel()
+    kernel = _idle.take(sweep) or _new_kernel(worker.state.nthreads)
     try:
         future = kernel.submit(job)
         # dask cannot stop a task that is running; it only marks it.
@@ -150,6 +152,21 @@ def _run_on_worker(job: Job, sweep: str) -> Outcome:
     except BaseException:
         kernel.close()
         raise
+
+
+def _new_kernel(threads: int) -> Kernel:
+    if _room_for_kernels(threads) < threads:
+        raise ValueError(
+            f"a worker may open too few files for its {threads} threads: raise `ulimit -n` there, "
+            "or give it fewer with --nthreads"
+        )
+    return Kernel()
+
+
+@cache
+def _room_for_kernels(threads: int) -> int:
+    """Asked once, before the kernels' own files count against the limit."""
+    return machine.room_for_kernels(threads, machine.say)
 
 
 def _close_idle_kernels(sweep: str) -> None:

@@ -29,7 +29,9 @@ _MANIFEST, _ROWS, _TABLE = "sweep.json", "rows.jsonl", "results.csv"
 _CASES, _EARLIER = "cases", "earlier"
 _LOCK, _DRAFT = ".lotlearn.lock", ".lotlearn.draft"
 _NOT_CONTENT = {_LOCK, _DRAFT, ".DS_Store", ".ipynb_checkpoints", "Thumbs.db", "desktop.ini"}
+_PAUSES = (0, 0.1, 0.5, 2)
 _OUTCOME = "lotlearn_sweep"
+_ROW_FIELDS = ("key", "parameters", "results", "status", "error")
 _KEY = re.compile(r"[0-9a-f]{20}")
 
 
@@ -78,15 +80,14 @@ def adopt(folder: Path, description: dict[str, Any], keys: Container[str]) -> bo
     for path in _case_files(current):
         if path.stem not in keys:
             earlier.mkdir(parents=True, exist_ok=True)
-            path.replace(earlier / path.name)
+            _move(path, earlier / path.name)
     for path in _case_files(earlier):
         if path.stem in keys and not (current / path.name).exists():
-            path.replace(current / path.name)
+            _move(path, current / path.name)
     return displaced
 
 
-def store(folder: Path, outcome: Outcome) -> Row:
-    """Keep a case's notebook, with its outcome inside."""
+def as_row(outcome: Outcome) -> Row:
     status, error = outcome.status, outcome.error
     try:
         parameters, found = results.recorded(outcome.notebook)
@@ -94,17 +95,29 @@ def store(folder: Path, outcome: Outcome) -> Row:
         parameters, found = {}, {}
         if status == OK:
             status, error = FAILED, "no results: the notebook must call notebook.record(case, ...)"
+    return Row(outcome.key, parameters, found, status, error, outcome.cases_before)
+
+
+def store(folder: Path, outcome: Outcome) -> Row:
+    """Keep a case's notebook, with its outcome inside."""
+    row = as_row(outcome)
     # Pairs, because saving a notebook sorts the keys of a mapping.
-    outcome.notebook["metadata"][_OUTCOME] = {
-        "key": outcome.key,
-        "status": status,
-        "error": error,
-        "parameters": list(parameters.items()),
-        "results": list(found.items()),
-    }
-    with _replacing(folder, f"{_CASES}/{outcome.key}.ipynb") as file:
-        file.write(json.dumps(outcome.notebook, indent=1))
-    return Row(outcome.key, parameters, found, status, error)
+    pairs = {"parameters": list(row.parameters.items()), "results": list(row.results.items())}
+    outcome.notebook["metadata"][_OUTCOME] = vars(row) | pairs
+    _write_case(folder, row.key, outcome.notebook)
+    return row
+
+
+def store_recheck(folder: Path, key: str, differences: str) -> None:
+    """Note in a case's notebook what differed on a fresh kernel, so that later runs can say so."""
+    notebook = results.load(folder / _CASES / f"{key}.ipynb")
+    notebook["metadata"][_OUTCOME]["recheck"] = differences
+    _write_case(folder, key, notebook)
+
+
+def _write_case(folder: Path, key: str, notebook: dict[str, Any]) -> None:
+    with _replacing(folder, f"{_CASES}/{key}.ipynb") as file:
+        file.write(json.dumps(notebook, indent=1))
 
 
 def look_up(folder: Path, key: str, parameters: dict[str, Any], *, anywhere: bool = False) -> Row:
@@ -115,7 +128,9 @@ def look_up(folder: Path, key: str, parameters: dict[str, Any], *, anywhere: boo
             if stored["key"] == key:
                 computed = dict(stored["parameters"])
                 known = {n: computed.get(n) if v is None else v for n, v in parameters.items()}
-                return Row(key, known, dict(stored["results"]), stored["status"], stored["error"])
+                ending = dict(stored["results"]), stored["status"], stored["error"]
+                kernel = stored.get("cases_before", 0), stored.get("recheck")
+                return Row(key, known, *ending, *kernel)
         except (ValueError, KeyError, TypeError):
             continue
     return Row(key, parameters, {}, PENDING, "")
@@ -124,7 +139,8 @@ def look_up(folder: Path, key: str, parameters: dict[str, Any], *, anywhere: boo
 def write_tables(folder: Path, rows: Iterable[Row]) -> None:
     """Rewrite rows.jsonl and results.csv, a row at a time."""
     with _replacing(folder, _ROWS) as file:
-        file.writelines(json.dumps(vars(row)) + "\n" for row in rows)
+        for row in rows:
+            print(json.dumps({name: getattr(row, name) for name in _ROW_FIELDS}), file=file)
     manifest, table, draft = _manifest(folder) or {}, folder / _TABLE, folder / _DRAFT
     # Without the byte-order mark, Excel reads UTF-8 as the local code page.
     with _replacing(folder, _TABLE, "utf-8-sig") as file:
@@ -180,7 +196,7 @@ def _set_table_aside(folder: Path) -> None:
     if (folder / _TABLE).exists():
         (folder / _EARLIER).mkdir(exist_ok=True)
         names = (folder / _EARLIER / f"results-{number}.csv" for number in itertools.count(1))
-        (folder / _TABLE).rename(next(name for name in names if not name.exists()))
+        _move(folder / _TABLE, next(name for name in names if not name.exists()))
 
 
 def _case_files(folder: Path) -> Iterator[Path]:
@@ -206,13 +222,12 @@ def _replacing(folder: Path, name: str, encoding: str = "utf-8") -> Iterator[IO[
         draft.unlink(missing_ok=True)
 
 
-def _move(draft: Path, target: Path) -> None:
-    """Windows will not replace a file that a reader or a virus scanner has open."""
-    for pause in (0, 0.1, 0.5, 2):
+def _move(source: Path, target: Path) -> None:
+    """Windows will neither move nor replace a file that a reader or a virus scanner has open."""
+    for pause in _PAUSES:
         time.sleep(pause)
         with suppress(PermissionError):
-            draft.replace(target)
+            source.replace(target)
             return
-    raise PermissionError(
-        f"{target} cannot be replaced: close it if a spreadsheet has it open, then run again"
-    )
+    obstacle = f"{target} cannot be replaced" if target.exists() else f"{source} cannot be moved"
+    raise PermissionError(f"{obstacle}: close it if another program has it open, then run again")

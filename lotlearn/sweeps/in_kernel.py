@@ -6,11 +6,9 @@ import gc
 import importlib
 import os
 import random
-import sys
 import warnings
 from collections.abc import Iterator, MutableMapping
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +16,7 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib import pyplot
 
+from lotlearn.sweeps import own_modules
 from lotlearn.sweeps.job import current_build
 from lotlearn.sweeps.warm_up import warm_up
 
@@ -41,7 +40,7 @@ def prepare(build: str, models: list[str]) -> None:
 
 
 def begin_case(folder: str) -> None:
-    """Make the kernel as good as new, working in `folder`."""
+    """Make the kernel as good as new, working in `folder`. If this fails, it is replaced."""
     _undo.close()
     pyplot.close("all")
     os.chdir(folder)
@@ -52,7 +51,7 @@ def begin_case(folder: str) -> None:
     for keeper in (
         _kept(os.environ),
         _kept(vars(builtins)),
-        _imports_kept(Path.cwd()),
+        own_modules.forgotten(),
         _pandas_options_kept(),
         pyplot.rc_context(),
         warnings.catch_warnings(),
@@ -71,20 +70,6 @@ def _kept(mapping: MutableMapping[str, Any]) -> Iterator[None]:
     for name in mapping.keys() - before.keys():
         del mapping[name]
     mapping.update(before)
-
-
-@contextmanager
-def _imports_kept(folder: Path) -> Iterator[None]:
-    """Libraries stay loaded. The user's own modules, which are in `folder`, do not."""
-    path, loaded = list(sys.path), set(sys.modules)
-    yield
-    sys.path[:] = path
-    for name in sys.modules.keys() - loaded:
-        file = getattr(sys.modules[name], "__file__", None)
-        if isinstance(file, str) and Path(file).is_relative_to(folder):
-            del sys.modules[name]
-    for place in [place for place in sys.path_importer_cache if Path(place).is_relative_to(folder)]:
-        del sys.path_importer_cache[place]
 
 
 @contextmanager

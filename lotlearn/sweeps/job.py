@@ -32,12 +32,16 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a case ended. `notebook` is the executed notebook, as far as it got."""
+    """How a case ended. `notebook` is the executed notebook, as far as it got.
+
+    `cases_before` counts those that its kernel had already run.
+    """
 
     key: str
     notebook: dict[str, Any]
     status: str
     error: str = ""
+    cases_before: int = 0
 
 
 def current_build() -> str:

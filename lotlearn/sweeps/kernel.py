@@ -1,25 +1,24 @@
 """Run case after case through papermill on one warm kernel, replacing it when it is lost."""
 
-import asyncio
-import contextlib
 import json
 import logging
 import shutil
 import tempfile
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from threading import Event, Timer
 from typing import Any
 
 import nbformat
 import papermill
-from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 from papermill.exceptions import PapermillExecutionError
 
 from lotlearn.errors import InfeasibleError
+from lotlearn.running.execute import KernelThread
 from lotlearn.sweeps.job import CRASHED, FAILED, INFEASIBLE, OK, TIMEOUT, Job, Outcome
 from lotlearn.sweeps.process import KernelLostError, KernelProcess
 
@@ -52,11 +51,15 @@ class Kernel:
     """A kernel process and the thread that talks to it. It starts with its first job."""
 
     def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="lotlearn-kernel")
+        self._thread = KernelThread()
         self._closing = Event()
         self._process: KernelProcess | None = None
         self._megabytes_at_first: float | None = None
         self._case_folder: Path | None = None
+        self._cases_run = 0
+
+    def signs_of_compiling(self) -> list[Path]:
+        return [process.signs] if (process := self._process) else []
 
     def submit(self, job: Job) -> Future[Outcome]:
         return self._thread.submit(self._run, job)
@@ -68,11 +71,11 @@ class Kernel:
         self._closing.set()
         if process := self._process:
             process.kill()
-        self._thread.submit(self._finish)
+        self._thread.submit(self._discard)
 
     def close(self) -> None:
         self.abandon()
-        self._thread.shutdown()
+        self._thread.close()
 
     def _run(self, job: Job) -> Outcome:
         if self._process is not None:
@@ -81,7 +84,8 @@ class Kernel:
             except KernelLostError:
                 self._discard()
         process = self._process or self._start(job)
-        outcome = _execute(process, job)
+        outcome = replace(_execute(process, job), cases_before=self._cases_run)
+        self._cases_run += 1
         if job.fresh_kernel or outcome.status in (TIMEOUT, CRASHED) or self._has_leaked(process):
             self._discard()
         return outcome
@@ -124,17 +128,9 @@ class Kernel:
 
     def _discard(self) -> None:
         process, self._process, self._megabytes_at_first = self._process, None, None
+        self._cases_run = 0
         if process:
             process.close()
-
-    def _finish(self) -> None:
-        self._discard()
-        loop = ensure_event_loop()
-        for task in asyncio.all_tasks(loop):
-            task.cancel()
-            with contextlib.suppress(asyncio.CancelledError, Exception):
-                loop.run_until_complete(task)
-        loop.close()
 
 
 def _lay_out(files: dict[str, bytes], root: Path) -> Path:

@@ -1,26 +1,23 @@
 """Spread jobs over kernel processes on this machine."""
 
-import os
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-import psutil
-
+from lotlearn.running import machine
 from lotlearn.sweeps.job import Job, Outcome
 from lotlearn.sweeps.kernel import Kernel
 
 # On Windows, Ctrl-C cannot break a wait that has no end.
 _POLL_SECONDS = 0.5
 
-
-def default_workers() -> int:
-    """The physical cores, or fewer if this process may not use them all."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(filter(None, [allowed, psutil.cpu_count(logical=False)]), default=1)
+default_workers = machine.cores
 
 
-def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Outcome, None, None]:
+def run_locally(
+    jobs: Iterator[Job], workers: int, tell: Callable[[str], None] = machine.say
+) -> Generator[Outcome, None, None]:
     """Outcomes as they come. No kernel outlives the generator."""
+    told: set[str] = set()
     kernels: list[Kernel] = []
     running: dict[Future[Outcome], Kernel] = {}
     try:
@@ -28,6 +25,8 @@ def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Outcome, None, N
             kernels.append(Kernel())
             running[kernels[-1].submit(job)] = kernels[-1]
         while running:
+            for kernel in kernels:
+                machine.tell_of_compiling(kernel.signs_of_compiling(), told, tell)
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 kernel = running.pop(future)
                 yield future.result()

@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 from jupyter_core.utils import run_sync
 
+from lotlearn.running import machine
 from lotlearn.running.execute import CurrentInterpreter
 from lotlearn.sweeps import watchdog
 
@@ -29,6 +30,8 @@ class KernelProcess:
 
     def __init__(self) -> None:
         self.scratch = Path(tempfile.mkdtemp(prefix="lotlearn-")).resolve()
+        self.signs = self.scratch / "compiling"
+        self.signs.mkdir()
         self.manager = CurrentInterpreter(connection_file=str(self.scratch / "kernel.json"))
         self.client: Any = None
         self._process: psutil.Process | None = None
@@ -48,7 +51,7 @@ class KernelProcess:
             run_sync(self.manager.start_kernel)(
                 extra_arguments=["--HistoryManager.hist_file=:memory:"],
                 cwd=str(self.scratch),
-                env={**os.environ, "PYTHONPATH": absolute},
+                env={**os.environ, "PYTHONPATH": absolute, machine.COMPILING: str(self.signs)},
                 stdout=subprocess.DEVNULL,
                 stderr=log,
             )

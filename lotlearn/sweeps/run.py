@@ -4,21 +4,26 @@ import contextlib
 import itertools
 import os
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 from tqdm import tqdm
 
 from lotlearn import _checks as checks
 from lotlearn._display import counted
+from lotlearn.running import machine
+from lotlearn.running.startup import defer_address_grammar
 from lotlearn.sweeps import folder as sweep_folder
+from lotlearn.sweeps import recheck
 from lotlearn.sweeps.cases import Cases
 from lotlearn.sweeps.grid import GridSource, load_grid
-from lotlearn.sweeps.job import OK, PENDING, SETTLED, STATUSES, Job, Outcome
+from lotlearn.sweeps.job import CRASHED, OK, PENDING, SETTLED, STATUSES, TIMEOUT, Job, Outcome
 from lotlearn.sweeps.table import Row, as_frame
 
 MAX_WORKERS = 256
@@ -71,7 +76,8 @@ def sweep(
     """Run a notebook once for each case of a grid, and return the table of `read_sweep`.
 
     A case that goes wrong raises nothing: see its `status` and `error`. Calling again with the
-    same `out` runs only what is missing, out of date or went wrong.
+    same `out` runs only what is missing, out of date or went wrong. One late case is run
+    again on a fresh kernel, and a warning tells if its results differ.
 
     Args:
         grid: a YAML file, or a mapping, with `notebook` and any of `fixed`, `grid` and `cases`.
@@ -95,7 +101,8 @@ def sweep(
     if dry_run:
         return as_frame(_preview(cases, out))
     folder = _folder("out", out)
-    _run(cases, folder, settings)
+    for doubt in _run(cases, folder, settings).doubts:
+        warnings.warn(doubt, stacklevel=2)
     return read_sweep(folder)
 
 
@@ -117,12 +124,12 @@ def command(grid: Path, out: Path | None, settings: Settings, dry_run: bool) -> 
     cases = Cases(load_grid(grid))
     total = counted(len(cases), "case")
     if dry_run:
-        done = sum(row.status in SETTLED for row in _preview(cases, out))
+        done = sum(_status(row, settings) in SETTLED for row in _preview(cases, out))
         print(f"{total} of {cases.notebook}: {done:,} done, {len(cases) - done:,} to run")
         return True
     if out is None:
         raise ValueError("give --out DIR, the folder for the results, or else --dry-run")
-    ran = _run(cases, out, settings)
+    ran, doubts = _run(cases, out, settings)
     counts: Counter[str] = Counter()
     for row in sweep_folder.read_rows(out):
         counts[row.status] += 1
@@ -132,6 +139,8 @@ def command(grid: Path, out: Path | None, settings: Settings, dry_run: bool) -> 
     tally = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
     print(f"{total}: {tally} ({ran:,} run now, {len(cases) - ran:,} kept from before)")
     print(f"The results are in {out / 'results.csv'}")
+    for doubt in doubts:
+        print(f"lotlearn: warning: {doubt}", file=sys.stderr)
     return counts[OK] == len(cases)
 
 
@@ -149,15 +158,29 @@ def _preview(cases: Cases, out: str | os.PathLike[str] | None) -> Iterator[Row]:
     return (sweep_folder.look_up(folder, c.key, c.parameters, anywhere=True) for c in cases)
 
 
-def _run(cases: Cases, folder: Path, settings: Settings) -> int:
-    """Bring `folder` up to date, and return how many cases that took."""
+def _status(row: Row, settings: Settings) -> str:
+    """Whoever asks for fresh kernels does not trust what a used one gave."""
+    return PENDING if settings.fresh_kernels and row.cases_before else row.status
+
+
+class _Report(NamedTuple):
+    cases_run: int
+    doubts: list[str]
+
+
+def _run(cases: Cases, folder: Path, settings: Settings) -> _Report:
+    """Bring `folder` up to date."""
     statuses: list[str] = []
+    rechecked: list[Row] = []
 
     def rows() -> Iterator[Row]:
         statuses.clear()
+        rechecked.clear()
         for case in cases:
             row = sweep_folder.look_up(folder, case.key, case.parameters)
-            statuses.append(sys.intern(row.status))
+            statuses.append(sys.intern(_status(row, settings)))
+            if row.recheck is not None:
+                rechecked.append(row)
             yield row
 
     with sweep_folder.locked(folder):
@@ -165,18 +188,41 @@ def _run(cases: Cases, folder: Path, settings: Settings) -> int:
             print(f"{folder} held another sweep: see {folder / 'earlier'}", file=sys.stderr)
         sweep_folder.write_tables(folder, rows())
         done = sum(status in SETTLED for status in statuses)
-        if done == len(cases):
-            return 0
-        try:
-            _run_remaining(cases, statuses, done, folder, settings)
-        finally:
-            sweep_folder.write_tables(folder, rows())
-    return len(cases) - done
+        late = None
+        if done < len(cases):
+            try:
+                late = _run_remaining(cases, statuses, done, folder, settings)
+            finally:
+                sweep_folder.write_tables(folder, rows())
+        if not late and not rechecked:  # An earlier run may have been stopped before its check.
+            late = recheck.most_exposed(rows())
+        if late:
+            rechecked += _recheck(late, cases, folder, settings)
+    doubts = [recheck.warning(row, cases.keys[row.key]) for row in rechecked if row.recheck]
+    return _Report(len(cases) - done, doubts[:1])
+
+
+def _recheck(warm: Row, cases: Cases, folder: Path, settings: Settings) -> list[Row]:
+    """Run a case again on a fresh kernel. Its first results stay, with a note of any difference."""
+    number = cases.keys[warm.key]
+    if settings.progress:
+        machine.say(f"Running case {number} again on a fresh kernel, as a check.")
+    case = next(case for case in cases if case.key == warm.key)
+    job = cases.job(case, settings.timeout and float(settings.timeout), fresh_kernel=True)
+    (fresh,) = map(sweep_folder.as_row, _outcomes(iter([job]), 1, settings))
+    if fresh.status in (TIMEOUT, CRASHED):
+        machine.say(f"Case {number} could not be checked on a fresh kernel: {fresh.error}.")
+        return []
+    differences = recheck.differences(warm, fresh)
+    sweep_folder.store_recheck(folder, warm.key, differences)
+    return [replace(warm, recheck=differences)]
 
 
 def _run_remaining(
     cases: Cases, statuses: list[str], done: int, folder: Path, settings: Settings
-) -> None:
+) -> Row | None:
+    """Returns the case to run again as a check, if any ran on a used kernel."""
+    late = None
     # Second tries come last, so that cases which always time out cannot hold up a resumed sweep.
     new = itertools.compress(cases, (status == PENDING for status in statuses))
     again = itertools.compress(cases, (s != PENDING and s not in SETTLED for s in statuses))
@@ -184,7 +230,7 @@ def _run_remaining(
     jobs = (cases.job(c, timeout, settings.fresh_kernels) for c in itertools.chain(new, again))
     setbacks: Counter[str] = Counter()
     with (
-        contextlib.closing(_outcomes(jobs, settings)) as outcomes,
+        contextlib.closing(_outcomes(jobs, len(cases) - done, settings)) as outcomes,
         tqdm(
             desc=cases.notebook,
             total=len(cases),
@@ -196,11 +242,13 @@ def _run_remaining(
         ) as bar,
     ):
         for outcome in outcomes:
-            status = sweep_folder.store(folder, outcome).status
-            if status != OK:
-                setbacks[status] += 1
+            row = sweep_folder.store(folder, outcome)
+            late = recheck.most_exposed([row, late or row])
+            if row.status != OK:
+                setbacks[row.status] += 1
                 bar.set_postfix(setbacks, refresh=False)
             bar.update()
+    return late
 
 
 def _is_watched() -> bool:
@@ -208,11 +256,16 @@ def _is_watched() -> bool:
     return "ipykernel" in type(sys.stderr).__module__ or bool(sys.stderr and sys.stderr.isatty())
 
 
-def _outcomes(jobs: Iterator[Job], settings: Settings) -> Generator[Outcome, None, None]:
+def _outcomes(
+    jobs: Iterator[Job], count: int, settings: Settings
+) -> Generator[Outcome, None, None]:
+    defer_address_grammar()
     if settings.scheduler:
         from lotlearn.sweeps.cluster import run_on_cluster
 
         return run_on_cluster(jobs, settings.scheduler)
-    from lotlearn.sweeps.local import default_workers, run_locally
+    from lotlearn.sweeps.local import run_locally
 
-    return run_locally(jobs, int(settings.workers or default_workers()))
+    wanted = min(int(settings.workers or machine.cores()), count)
+    workers = machine.room_for_kernels(wanted, machine.say)
+    return run_locally(jobs, workers, machine.say if settings.progress else lambda _: None)

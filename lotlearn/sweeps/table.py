@@ -16,11 +16,19 @@ OWN_COLUMNS = ("status", "error", "notebook")
 
 @dataclass(frozen=True)
 class Row:
+    """The last two fields are kept in the case's notebook, and are no part of the table.
+
+    `cases_before` counts the cases that its kernel had already run. `recheck` is None unless the
+    case was run again on a fresh kernel; then it says what differed, if anything did.
+    """
+
     key: str
     parameters: dict[str, Any]
     results: dict[str, Any]
     status: str
     error: str
+    cases_before: int = 0
+    recheck: str | None = None
 
     def cells(self) -> dict[str, Any]:
         notebook = "" if self.status == PENDING else f"cases/{self.key}.ipynb"

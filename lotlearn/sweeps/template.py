@@ -107,14 +107,18 @@ def _imported_names(node: ast.AST) -> list[str]:
             return [alias.name for alias in names]
         case ast.ImportFrom(module=str(module), names=names):
             return [module, *(f"{module}.{alias.name}" for alias in names)]
+        case ast.Call(func=function, args=[ast.Constant(value=str(module)), *_]):
+            is_import = ast.unparse(function).endswith(("import_module", "__import__"))
+            return [module] if is_import and re.fullmatch(r"\w[\w.]*", module) else []
     return []
 
 
 def _companions(code: list[ast.AST], folder: Path) -> dict[str, Path]:
     found: dict[str, Path] = {}
     unread = list(code)
+    roots = ["", *(root for node in code for root in _added_to_path(node))]
     while unread:
-        for name in _files_named(unread.pop(), folder):
+        for name in _files_named(unread.pop(), folder, roots):
             if name not in found:
                 found[name] = folder / name
                 if name.endswith(".py"):
@@ -122,10 +126,21 @@ def _companions(code: list[ast.AST], folder: Path) -> dict[str, Path]:
     return dict(sorted(found.items()))
 
 
-def _files_named(node: ast.AST, folder: Path) -> Iterator[str]:
+def _added_to_path(node: ast.AST) -> list[str]:
+    """The relative folder in a call such as sys.path.append("lib")."""
+    match node:
+        case ast.Call(func=function, args=[*_, ast.Constant(value=str(root))]):
+            if ast.unparse(function).startswith("sys.path.") and not Path(root).anchor:
+                return [root]
+    return []
+
+
+def _files_named(node: ast.AST, folder: Path, roots: list[str]) -> Iterator[str]:
     names = []
     for top in {name.partition(".")[0] for name in _imported_names(node)} - {"lotlearn"}:
-        names += [Path(f"{top}.py"), *(p.relative_to(folder) for p in (folder / top).rglob("*.py"))]
+        for root in roots:
+            package = (folder / root / top).rglob("*.py")
+            names += [Path(root, f"{top}.py"), *(path.relative_to(folder) for path in package)]
     match node:
         case ast.Constant(value=str(text)) if not Path(text).anchor:
             names.append(Path(text))

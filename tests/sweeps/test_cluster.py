@@ -12,6 +12,7 @@ import pytest
 from lotlearn import read_sweep, sweep
 from tests.sweeps.notebooks import is_gone, running, wait_until
 
+pytestmark = pytest.mark.slow
 distributed = pytest.importorskip("distributed")
 
 
@@ -76,7 +77,10 @@ def test_a_sweep_survives_a_killed_worker(study, cluster):
     assert table["status"].tolist() == ["ok"] * 9 + ["infeasible"] + ["ok"] * 2
     assert table["cost"].dropna().tolist() == [2 * size for size in range(12) if size != 9]
     assert set(table["text"].dropna()) == {"sent along"}
-    assert study.sizes_run().count(4) == 2
+    *sizes, _ = study.sizes_run()
+    assert sizes.count(4) == 2
+    *earlier, last = (pid for _, pid in study.executions())
+    assert last not in earlier  # the check on a fresh kernel
     assert study.kept() == 12
     kernels = {pid for _, pid in study.executions()}
     assert all(map(is_gone, kernels))

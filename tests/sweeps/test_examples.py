@@ -1,4 +1,4 @@
-"""The grids that come with lotlearn, on the papers' own notebooks."""
+"""The grids that come with lotlearn, which test_notebooks.py also runs on real kernels."""
 
 import subprocess
 import sys
@@ -7,12 +7,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.sweeps import SYMBOLS, in_the_papers_terms
-from lotlearn import _bundle, example_file, read_results, sweep
+from lotlearn import example_file, sweep
 from lotlearn.replication import chiu_chen_2005 as paper
-from lotlearn.running.execute import execute
-from lotlearn.sweeps.grid import load_grid
-
-GRIDS = sorted((_bundle.ROOT / "examples" / "grids").glob("*.yaml"))
 
 
 def test_the_grid_holds_the_papers_405_problems():
@@ -21,24 +17,7 @@ def test_the_grid_holds_the_papers_405_problems():
     pd.testing.assert_frame_equal(table[columns], paper.experiment()[columns])
 
 
-@pytest.mark.parametrize("path", GRIDS, ids=lambda path: path.stem)
-def test_a_case_on_a_used_kernel_equals_plain_papermill(path, tmp_path, monkeypatch):
-    assert len(sweep(path, dry_run=True)) >= 6
-    monkeypatch.chdir(path.parent)
-    grid = load_grid(path)
-    first, *_, last = grid
-    two_cases = {"notebook": grid.template.path, "cases": [last, first]}
-    table = sweep(two_cases, tmp_path / "out", workers=1, progress=False)
-    assert table["error"].tolist() == ["", ""]
-
-    (tmp_path / "light.ipynb").write_text(grid.template.text, encoding="utf-8")
-    execute(tmp_path / "light.ipynb", tmp_path / "fresh.ipynb", first)
-    fresh = read_results(tmp_path / "fresh.ipynb").drop(columns="notebook")
-    warm = read_results(tmp_path / "out" / table["notebook"][1]).drop(columns="notebook")
-    pd.testing.assert_frame_equal(warm, fresh, check_exact=True)
-    assert table["cost"][1] == fresh["cost"].item()
-
-
+@pytest.mark.slow
 def test_a_dry_run_loads_nothing_heavy():
     code = f"""
 import sys, lotlearn
@@ -49,6 +28,7 @@ print(*{{"papermill", "nbformat", "distributed", "matplotlib", "numba"}} & set(s
     assert run.stdout.split() == []
 
 
+@pytest.mark.slow
 def test_warming_up_leaves_nothing_to_compile():
     code = """
 import importlib, pkgutil, lotlearn

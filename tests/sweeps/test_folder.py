@@ -20,7 +20,7 @@ def ran(monkeypatch):
     """The sizes run. A case's `action` is its status, and its notebook weighs 50 kB."""
     sizes = []
 
-    def run_locally(jobs, workers):
+    def run_locally(jobs, workers, tell):
         for job in jobs:
             size = job.parameters["size"]
             sizes.append(size)
@@ -118,6 +118,7 @@ def test_what_went_wrong_is_tried_again_after_what_is_new(study, ran, capsys):
     assert "6/6" in printed.err
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_as_cases_grow_tenfold(study):
     peaks = {}
     for count in (1, 20, 200):
@@ -129,9 +130,44 @@ def test_memory_stays_flat_as_cases_grow_tenfold(study):
     assert peaks[200] - peaks[20] < 180 * 2_000  # a key each, and none of the 50 kB notebooks
 
 
-def test_a_folder_of_format_1_stays_readable(tmp_path):
-    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), tmp_path)
-    table = read_sweep(tmp_path)
+def test_a_folder_of_format_1_stays_readable_and_loses_nothing_to_a_new_sweep(study):
+    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), study.out)
+    table = read_sweep(study.out)
     assert table["size"].tolist() == [1, -1]
     assert table["status"].tolist() == ["ok", "failed"]
     assert (table["cost"][0], table["lots"][0], table["name"][0]) == (2, [1, 2], "=A1")
+    before = [*contents(study.out / "cases").values(), (study.out / "results.csv").read_bytes()]
+    assert run(study, 1)["cost"].tolist() == [2]
+    assert sorted(contents(study.out / "earlier").values()) == sorted(before)
+
+
+def test_cases_that_do_not_say_what_ran_before_them_are_resumed(study, ran):
+    """As the first release stored them."""
+    for name in run(study, 1, 2)["notebook"]:
+        notebook = json.loads((study.out / name).read_bytes())
+        for field in ("cases_before", "recheck"):
+            del notebook["metadata"]["lotlearn_sweep"][field]
+        (study.out / name).write_text(json.dumps(notebook), encoding="utf-8")
+    assert run(study, 1, 2, 3)["cost"].tolist() == [2, 4, 6]
+    assert ran == [1, 2, 3]
+
+
+@pytest.mark.parametrize("refusals", [2, 4])
+def test_an_edited_table_that_is_open_elsewhere_is_waited_for(study, monkeypatch, refusals):
+    run(study, 1)
+    table = study.out / "results.csv"
+    table.write_bytes(b"with my notes")
+    move, left = Path.replace, list(range(refusals))
+
+    def as_on_windows(source, target):
+        if source == table and left:
+            raise PermissionError(left.pop())
+        return move(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    monkeypatch.setattr("lotlearn.sweeps.folder._PAUSES", [0] * 4)
+    if refusals == 4:
+        with pytest.raises(PermissionError, match=r"results\.csv cannot be moved: close it"):
+            run(study, 1)
+    run(study, 1)
+    assert list(contents(study.out / "earlier").values()) == [b"with my notes"]

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from lotlearn import read_sweep, sweep
-from tests.sweeps.notebooks import is_gone, wait_until
+from tests.sweeps.notebooks import is_gone, unchecked, wait_until
+
+pytestmark = pytest.mark.slow
 
 CASES = [{"size": 0}, {"size": 1}, {"size": 2, "action": "hog"}, {"size": 3}]
 CTRL_C = pytest.param(
@@ -39,7 +41,8 @@ def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, how, monkeypatch):
     assert read_sweep(study.out)["status"].tolist() == ["ok", "ok", "pending", "pending"]
 
     study.gate.touch()
-    table = sweep(grid, study.out, workers=2, progress=False)
+    with unchecked():
+        table = sweep(grid, study.out, workers=2, progress=False)
     assert table["cost"].tolist() == [0, 2, 4, 6]
     assert sorted(study.sizes_run()) == [0, 1, 2, 2, 3]
     assert study.kept() == len(pd.read_csv(study.out / "results.csv")) == 4

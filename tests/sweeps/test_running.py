@@ -2,6 +2,9 @@
 
 import csv
 import json
+import os
+import subprocess
+import sys
 
 import nbformat
 import pandas as pd
@@ -12,14 +15,17 @@ from lotlearn import read_results, read_sweep, sweep
 from lotlearn.cli import main
 from lotlearn.running.execute import execute
 from lotlearn.sweeps import cases as cases_module
-from tests.sweeps.notebooks import Study, is_gone, write_notebook
+from tests.sweeps.notebooks import Study, is_gone, unchecked, write_notebook
+
+pytestmark = pytest.mark.slow
 
 LABELS = ["=1+1", "@SUM(A1)", 'say "hi",\n\\ {x} é', '"\nimport os; os._exit(1) #']
 TROUBLE = ["raise", "infeasible", "die", "hog"]
 
 
 def run(grid, out, **options):
-    return sweep(grid, out, **{"workers": 1, "progress": False, **options})
+    with unchecked():
+        return sweep(grid, out, **{"workers": 1, "progress": False, **options})
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +42,8 @@ def mixed(tmp_path_factory):
     study.out = study.folder / "out {x}"
     before = set(psutil.Process().children())
     options = ["--out", str(study.out), "--workers", "1", "--timeout", "5"]
-    study.exit_status = main(["sweep", str(grid), *options])
+    with unchecked():
+        study.exit_status = main(["sweep", str(grid), *options])
     study.left_behind = set(psutil.Process().children()) - before
     return study
 
@@ -88,17 +95,22 @@ def test_users_text_stays_text(mixed):
 
 OBSERVE_THEN_LITTER = """
 import builtins, decimal, random, sys, warnings
-import helper, matplotlib, numpy as np, pandas as pd
+import importlib, helper, matplotlib, numpy as np, pandas as pd
 from matplotlib import pyplot
+from helpers import costs
+sys.path.append("lib")
+import rates
 
-helper.calls.append(1)
+modules = [helper, costs, rates, importlib.import_module("by_name.deep.down")]
+for module in modules:
+    module.calls.append(1)
 notebook.record(
     case,
     cost=2 * case.size,
-    names=["litter" in globals(), hasattr(builtins, "litter"), sorted(__annotations__)],
+    names=["litter" in globals(), hasattr(builtins, "litter"), sorted(vars(case))],
     history=[len(In), len(Out)],
     places=[Path("litter.txt").exists(), "litter" in sys.path, os.environ.get("LITTER")],
-    own_module=len(helper.calls),
+    own_module=[len(module.calls) for module in modules],
     figures=[pyplot.get_fignums(), matplotlib.rcParams["lines.linewidth"]],
     pandas=pd.options.display.precision,
     numpy=[np.get_printoptions()["precision"], np.geterr()["divide"]],
@@ -130,7 +142,9 @@ litter
 
 
 def test_a_warm_kernel_gives_what_plain_papermill_gives_on_a_fresh_one(study, monkeypatch):
-    (study.folder / "helper.py").write_text("calls = []", encoding="utf-8")
+    for name in ("helper.py", "helpers/costs.py", "lib/rates.py", "by_name/deep/down.py"):
+        (study.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (study.folder / name).write_text("calls = []", encoding="utf-8")
     write_notebook(study.notebook, OBSERVE_THEN_LITTER)
     warm = run(
         study.grid(cases=[{"size": 1, "label": "first"}, {"size": 2}, {"size": 3}]), study.out
@@ -143,10 +157,39 @@ def test_a_warm_kernel_gives_what_plain_papermill_gives_on_a_fresh_one(study, mo
     assert warm[fresh.columns].iloc[-1].to_dict() == fresh.iloc[0].to_dict()
 
 
-def test_fresh_kernels_on_request(study):
-    table = run(study.grid(grid={"size": [1, 2]}), study.out, fresh_kernels=True)
-    assert table["cost"].tolist() == [2, 4]
-    assert len({pid for _, pid in study.executions()}) == 2
+PATCH_A_LIBRARY = """
+import math
+math.pi *= 2
+notebook.record(case, turns=round(math.pi / 3.14))
+"""
+
+
+def test_a_leak_is_found_by_a_fresh_kernel_and_mended_by_fresh_kernels(study):
+    write_notebook(study.notebook, PATCH_A_LIBRARY, study.body)
+    grid = study.grid(grid={"size": [1, 2, 3]})
+    with pytest.warns(UserWarning, match="case 3 .* turns was 8 and is now 2.* --fresh-kernels"):
+        assert sweep(grid, study.out, workers=1)["turns"].tolist() == [2, 4, 8]
+    assert run(grid, study.out, fresh_kernels=True)["turns"].tolist() == [2, 2, 2]
+    assert study.sizes_run() == [1, 2, 3, 3, 2, 3]
+    assert len({pid for _, pid in study.executions()}) == 4
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no ulimit")
+def test_the_command_copes_with_few_open_files_and_a_narrow_code_page(study):
+    grid, out = study.grid(grid={"size": [1, 2, 3, 4]}), study.folder / "結果"
+    command = [sys.executable, "-m", "lotlearn", "sweep", grid, "--out", out, "--workers", "4"]
+    done = subprocess.run(
+        ["sh", "-c", 'ulimit -n 64 && exec "$@"', "sh", *command],
+        env={**os.environ, "PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+        encoding="cp1252",
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Running 1 worker in place of 4: this process may open only 64 files" in done.stderr
+    assert "warning" not in done.stderr
+    assert "\\u7d50\\u679c" in done.stdout
+    assert read_sweep(out)["cost"].tolist() == [2, 4, 6, 8]
+    assert study.sizes_run() == [1, 2, 3, 4, 4]
 
 
 def test_a_kernel_that_leaks_is_replaced(study):
