@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 from lotlearn import _bundle
 from lotlearn.running.starter import init
 from tests.test_docs import free_port, in_background
+from tests.test_released_notebooks import write_copy
 
 pytestmark = pytest.mark.browser
 PATIENCE = 600_000
@@ -48,9 +49,16 @@ def serving(command, folder, scratch):
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("class")
     init(folder)
+    copy = write_copy("chiu_chen_2005", folder, without=["replication"])
+    copy.rename(folder / "notebooks" / "released.ipynb")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def lab(folder, tmp_path_factory):
     with serving(
         [sys.executable, "-m", "jupyterlab"], folder, tmp_path_factory.mktemp("lab")
     ) as url:
@@ -81,8 +89,8 @@ NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 CELLS = f"{NOTEBOOK}.content.model.toJSON().cells"
 
 
-@pytest.mark.parametrize("name", _bundle.notebook_names())
-def test_run_all_and_move_a_slider(name, lab, page, tmp_path):
+@pytest.mark.parametrize("name", [*_bundle.notebook_names(), "released"])
+def test_run_all_and_move_a_slider(name, folder, lab, page, tmp_path):
     page.goto(lab.format(f"notebooks/{name}.ipynb"))
     page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
     page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
@@ -98,7 +106,7 @@ def test_run_all_and_move_a_slider(name, lab, page, tmp_path):
     if name == "start_here":
         return
 
-    cells = nbformat.read(_bundle.find_notebook(name), as_version=4).cells
+    cells = nbformat.read(folder / "notebooks" / f"{name}.ipynb", as_version=4).cells
     position = next(k for k, cell in enumerate(cells) if "notebook.explore(" in cell.source)
     page.evaluate(f"{NOTEBOOK}.content.scrollToItem({position}, 'end')")
     picture, slider = page.locator("img.widget-image"), page.locator(".noUi-handle").first

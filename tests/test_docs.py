@@ -16,7 +16,7 @@ import sysconfig
 import psutil
 import pytest
 
-from lotlearn import read_sweep, sweep
+from lotlearn import read_results, read_sweep, sweep
 from lotlearn._bundle import ROOT
 from lotlearn.running.starter import init
 
@@ -68,6 +68,7 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "(?:sh|python)")], ids=name
 )
@@ -77,6 +78,10 @@ def test_its_commands_and_examples_run(page, tmp_path):
         run(words, tmp_path)
     (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
     run([sys.executable, "page.py"], tmp_path)
+    if name(page) == "docs/notebooks.md":  # Plain papermill has solved a user's case.
+        row = read_results(tmp_path / "out.ipynb").iloc[0]
+        assert row["demand"] == [12, 0, 9, 14]
+        assert sum(row["lot_sizes"]) == 35
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
@@ -85,8 +90,12 @@ def test_its_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_cluster_commands_run(tmp_path):
     init(tmp_path)
+    # The page's other commands run the whole of this grid.
+    grid = tmp_path / "examples" / "grids" / "rachamadugu_schriber_1995.yaml"
+    grid.write_text(f"notebook: {grid.stem}\ngrid: {{min_setup_cost: [31, 93]}}")
     port = str(free_port())
     scheduler, worker, command = (
         [word.replace("8786", port) for word in words]

@@ -1,21 +1,29 @@
 """What holds for every notebook. nbval checks their outputs."""
 
+import contextlib
 import re
 import subprocess
 import sys
 
 import nbformat
+import pandas as pd
 import papermill
 import pytest
+from matplotlib import pyplot
+from papermill.iorw import load_notebook_node
+from papermill.parameterize import parameterize_notebook
 
-from lotlearn import _bundle, read_results
+from lotlearn import _bundle, read_results, sweep
 from lotlearn.running import results
 from lotlearn.running.execute import execute
 from lotlearn.running.parameters import declared_by
 from lotlearn.running.report.pages import notebook_page
+from lotlearn.sweeps.grid import load_grid
+from tests.sweeps.notebooks import unchecked
 
 NAMES = _bundle.notebook_names()
-PAPERS = [name for name in NAMES if name != "start_here"]
+LESSONS = [name for name in NAMES if name != "start_here"]
+PAPERS = [name for name in LESSONS if name != "when_learning_matters"]
 
 
 def read(name):
@@ -45,7 +53,8 @@ def test_it_is_committed_executed_clean_and_portable(name):
     counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
     assert counts == list(range(1, len(counts) + 1))
     assert not [o for o in outputs(notebook) if "ename" in o or o.get("name") == "stderr"]
-    assert "cost" in results.recorded(notebook)[1]
+    _, recorded = results.recorded(notebook)
+    assert "cost" in recorded or name == "when_learning_matters"
     assert str(_bundle.ROOT) not in nbformat.writes(notebook)
     assert not re.search("NBVAL_|nbval-", nbformat.writes(notebook))
 
@@ -58,8 +67,11 @@ def test_every_picture_has_alt_text_and_the_named_ones_are_in_figures(name):
     assert all(len(picture.metadata["image/png"]["alt"]) > 20 for picture in pictures)
     named = {f"{name}--{record['name']}.png" for record, _ in results.records(notebook, "figure")}
     assert named == {path.name for path in (_bundle.ROOT / "figures").glob(f"{name}--*")}
+    if picture := notebook.metadata.get("lotlearn", {}).get("picture"):
+        assert f"{name}--{picture}.png" in named
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_its_web_page_needs_no_network_and_typesets_every_equation(name):
     page = notebook_page(read(name), name)
@@ -76,7 +88,7 @@ def test_the_committed_ledger_is_the_notebooks(name):
     )
 
 
-@pytest.mark.parametrize("name", PAPERS)
+@pytest.mark.parametrize("name", LESSONS)
 def test_it_has_one_explorer_which_is_inert_when_headless(name):
     notebook = read(name)
     (cell,) = [cell for cell in notebook.cells if "notebook.explore(" in cell.source]
@@ -84,8 +96,10 @@ def test_it_has_one_explorer_which_is_inert_when_headless(name):
     assert [set(output.data) for output in cell.outputs] == [{"image/png", "text/plain"}]
 
 
-@pytest.mark.parametrize("name", PAPERS)
-def test_the_solutions_run_and_need_no_replication_cell(name, tmp_path, monkeypatch):
+@pytest.fixture(scope="module", params=LESSONS)
+def solved(request, tmp_path_factory):
+    """The notebook with its solutions and no replication cell, run once by plain papermill."""
+    name, folder = request.param, tmp_path_factory.mktemp("solved")
     notebook = read(name)
     solutions = tagged(notebook, "solution")
     assert len(solutions) >= 4
@@ -96,32 +110,51 @@ def test_the_solutions_run_and_need_no_replication_cell(name, tmp_path, monkeypa
         code = "\n".join(re.findall(r"```python\n(.*?)```", solution.source, re.DOTALL))
         assert "assert " in code
         notebook.cells.append(nbformat.v4.new_code_cell(code))
-    nbformat.write(notebook, tmp_path / "solved.ipynb")
-    (tmp_path / "work").mkdir()
-    monkeypatch.chdir(tmp_path / "work")
-    execute(tmp_path / "solved.ipynb", tmp_path / "out.ipynb")
-    assert not list((tmp_path / "work").iterdir())
+    nbformat.write(notebook, folder / "solved.ipynb")
+    (folder / "work").mkdir()
+    with contextlib.chdir(folder / "work"):
+        execute(folder / "solved.ipynb", folder / f"{name}.ipynb")
+    return folder / f"{name}.ipynb"
 
 
-def plain_papermill(folder, name, *parameters):
-    source = str(_bundle.find_notebook(name))
-    command = [sys.executable, "-m", "papermill", source, "out.ipynb", *parameters]
-    return subprocess.run(
-        command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace"
-    )
+@pytest.mark.slow
+def test_the_solutions_run_and_need_no_replication_cell(solved):
+    assert not list((solved.parent / "work").iterdir())
+
+
+@pytest.mark.slow
+def test_a_case_on_a_used_kernel_equals_plain_papermill(solved, tmp_path):
+    path = _bundle.example_file(f"{solved.stem}.yaml")
+    assert len(sweep(path, dry_run=True)) >= 6
+    *_, last = load_grid(path)
+    two_cases = {"notebook": solved.stem, "cases": [last, {}]}
+    with contextlib.chdir(path.parent), unchecked():
+        table = sweep(two_cases, tmp_path, workers=1, progress=False)
+    assert table["error"].tolist() == ["", ""]
+
+    fresh = read_results(solved).drop(columns="notebook")
+    warm = read_results(tmp_path / table["notebook"][1]).drop(columns="notebook")
+    pd.testing.assert_frame_equal(warm, fresh, check_exact=True)
+    if "cost" in fresh:
+        assert table["cost"][1] == fresh["cost"].item()
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_plain_papermill_is_refused_a_misspelt_parameter(name, tmp_path):
-    right = max(declared_by(read(name)), key=len)
-    done = plain_papermill(tmp_path, name, "-p", right[:-1], "1")
+def test_it_refuses_a_misspelt_parameter_that_papermill_injects(name):
+    notebook = load_notebook_node(str(_bundle.find_notebook(name)))
+    right = max(declared_by(notebook), key=len)
+    cells = parameterize_notebook(notebook, {right[:-1]: 1}).cells
+    namespace = {"In": [""]}
+    with pyplot.rc_context(), pytest.raises(ValueError, match=f"did you mean '{right}'"):
+        for source in [cell.source for cell in cells if cell.cell_type == "code"][:3]:
+            namespace["In"].append(source)
+            exec(source, namespace)
+
+
+@pytest.mark.slow
+def test_plain_papermill_stops_at_a_misspelt_parameter(tmp_path):
+    source = _bundle.find_notebook("chiu_chen_2005")
+    command = [sys.executable, "-m", "papermill", source, "out.ipynb", "-p", "demnad", "1"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert done.returncode != 0
-    assert f"did you mean '{right}'?" in done.stderr
-
-
-def test_plain_papermill_solves_a_users_case_from_any_folder(tmp_path):
-    done = plain_papermill(tmp_path, "chiu_chen_2005", "-p", "demand", "[12, 0, 9, 14]")
-    assert done.returncode == 0, done.stderr
-    row = read_results(tmp_path / "out.ipynb").iloc[0]
-    assert row["demand"] == [12, 0, 9, 14]
-    assert sum(row["lot_sizes"]) == 35
+    assert b"did you mean 'demand'?" in done.stderr
