@@ -33,8 +33,8 @@ def forgotten() -> Iterator[None]:
         del sys.modules[name]
     sys.modules.update(before)
     sys.path[:] = path
-    for place in sys.path_importer_cache.keys() - finders:
-        del sys.path_importer_cache[place]
+    for entry in sys.path_importer_cache.keys() - finders:
+        del sys.path_importer_cache[entry]
 
 
 def _is_library(package: str, folders: tuple[Path, ...]) -> bool:
@@ -58,7 +58,7 @@ def _places(module: object) -> list[Path]:
 @cache
 def _library_folders() -> tuple[Path, ...]:
     """Python's own folders, and those into which packages were installed."""
-    python = [sysconfig.get_path("stdlib"), Path(sys.base_exec_prefix, "DLLs")]
+    python = [sysconfig.get_path("stdlib"), f"{sys.base_exec_prefix}/DLLs"]
     sites = [*site.getsitepackages(), site.getusersitepackages()]
     others = [place for place in sys.path if place and any(Path(place).glob("*.dist-info"))]
     return tuple(map(Path, [*python, *sites, *others]))

@@ -2,22 +2,16 @@
 
 import importlib
 from collections.abc import Callable, Iterable
-from pathlib import Path
-
-from filelock import FileLock
-from jupyter_core.paths import jupyter_runtime_dir
 
 from lotlearn import LearningCurve
 
 
 def warm_up(models: Iterable[str]) -> None:
-    """One kernel at a time: first compilations can collide in the cache that they all share."""
+    """So that no case's time limit is spent on compiling."""
     for model in models:
         importlib.import_module(f"lotlearn.{model}")
         if model in _SMALL_SOLVES:
-            importlib.import_module("numba")  # slow, and safe to do side by side
-            with FileLock(Path(jupyter_runtime_dir(), "lotlearn-numba.lock")):
-                _SMALL_SOLVES[model]()
+            _SMALL_SOLVES[model]()
 
 
 def _dynamic() -> None:
