@@ -64,18 +64,21 @@ def _move_block(
     cuts: Integers,
     times: Floats,
     row: Floats,
-) -> None:
-    """Under `Decay`, move earlier the runs that the last run of `new` overlaps, and price them."""
+) -> int:
+    """Under `Decay`, move earlier the runs that the last run of `new` overlaps, and price them.
+
+    Returns the work done, in segments scheduled.
+    """
     made, due = grid[0], grid[1]
     curve, rates, _, decay_rate, _, _ = crew
     anchor = int(new[PARENT])
     first = last = int(new[RUNS]) - 1
     cuts[last], cuts[last + 1] = labels[anchor, POINT], stop
-    fits = False
+    fits, segments = False, 0
     while not fits:
         if not anchor:
             new[COST] = math.inf
-            return
+            return segments
         before_block = int(labels[anchor, ANCHOR])
         while anchor != before_block:
             anchor, first = int(labels[anchor, PARENT]), first - 1
@@ -83,6 +86,7 @@ def _move_block(
         times[first, decay.ENDS] = labels[anchor, END]
         times[first, decay.GAINED] = labels[anchor, GAINED]
         fits = decay.schedule_block(made, due, cuts, setups, curve, decay_rate, first, last, times)
+        segments += stop - cuts[first]
     new[COST], new[SAVING], new[ANCHOR] = labels[anchor, COST], labels[anchor, SAVING], anchor
     for j in range(first, last + 1):
         origin, k, experience = cuts[j], cuts[j + 1], times[j + 1, decay.RECALLED]
@@ -94,6 +98,7 @@ def _move_block(
             new[SAVING] -= least_cost_of_moving(lot, end - start, wait, 0.0, most, crew)
     new[END], new[GAINED] = times[last + 1, decay.ENDS], times[last + 1, decay.GAINED]
     new[SPAN] = new[END] - times[last + 1, decay.STARTS] + setups[last]
+    return segments
 
 
 @compiled(_nrt=False)
@@ -113,16 +118,18 @@ def extend(
     children: Floats,
     sizes: Integers,
     scratch: tuple[Floats, Integers, Floats],
-) -> None:
+) -> int:
     """Add a run to each of a range of labels at one point, for each of the `stops`.
 
-    Those whose bound is below `cutoff` go to `children[i, : sizes[i]]` for `stops[i]`.
+    Those whose bound is below `cutoff` go to `children[i, : sizes[i]]` for `stops[i]`. Returns
+    the number of segments that had to be scheduled again.
     """
     made, due, _, longest, _ = grid
     curve, _, _, decay_rate, _, early_starts = crew
     rows, cuts, times = scratch
     row, last, point = rows[0], len(longest), int(labels[parents[0], POINT])
     reach = longest[point] if stops[-1] == last else stops[-1]
+    moved = 0
     for parent in range(parents[0], parents[1]):
         price_from_state(made, due, point, reach, labels[parent, STATE], crew, row)
         j = int(labels[parent, RUNS])
@@ -144,14 +151,15 @@ def extend(
             elif begins < labels[parent, END] - INSTANT:
                 if not early_starts:
                     continue
-                _move_block(grid, crew, setups, soonest, labels, new, k, cuts, times, rows[1])
+                moved += _move_block(
+                    grid, crew, setups, soonest, labels, new, k, cuts, times, rows[1]
+                )
             first, beyond, moving = 0, 1, 0.0
             if stop < last:
                 new[STATE] = state_after(new[GAINED], due[stop] - new[END], crew)
                 most = max(0.0, new[END] - soonest[stop]) if early_starts else 0.0
-                first, beyond = cells_between(
-                    edges, stop, new[STATE] - decay_rate * most, new[STATE]
-                )
+                low, scale = new[STATE] - decay_rate * most, decay_rate * due[stop]
+                first, beyond = cells_between(edges, stop, low, new[STATE], scale)
                 shift = max(0.0, new[END] - latest_of(latest, stop, first, beyond))
                 if shift == math.inf or (shift > INSTANT and not early_starts):
                     continue
@@ -172,6 +180,7 @@ def extend(
                 new[REST] = min(new[REST], to_go[stop, cell, j + 1 - counts[stop, 0]])
             new[BOUND] = new[COST] + moving + new[REST]
             sizes[i] += new[BOUND] < cutoff
+    return moved
 
 
 @inlined

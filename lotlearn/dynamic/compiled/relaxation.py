@@ -89,7 +89,7 @@ def relax_runs(
                     sooner = min(end, soonest[stop]) if early_starts else end
                     low = state_after(slow[k, EXPERIENCE], due[stop] - sooner, crew)
                     high = state_after(fast[k, EXPERIENCE], due[stop] - slow_end, crew)
-                    first, beyond = cells_between(edges, stop, low, high)
+                    first, beyond = cells_between(edges, stop, low, high, decay_rate * due[stop])
                     if first == beyond:
                         continue
                     if beyond - first > _WIDEST_RANGE and latest.shape[1] > cells:

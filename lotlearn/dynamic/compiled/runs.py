@@ -28,8 +28,8 @@ def price_runs(
 ) -> int:
     """Put in `row[stop]` the price of the run from `origin` to each stop in a range.
 
-    It ends early at a run, other than the `shortest`, that must start before `earliest`.
-    Returns the first stop not priced.
+    It ends early at a run, other than the `shortest`, whose last unit would be late from a
+    start at `earliest`. Returns the first stop not priced.
     """
     labor, material, carrying, holding = rates
     elapsed = squares = completions = value = charge_by_due = 0.0
@@ -48,7 +48,7 @@ def price_runs(
         start = min(start, due[k] - due[origin] - elapsed)
         if k + 1 < shortest:
             continue
-        if k + 1 > shortest and due[origin] + start < earliest:
+        if k + 1 > shortest and due[k] - elapsed < earliest:
             return k + 1
         charge = carrying * labor * elapsed + per_unit * (made[k + 1] - made[origin])
         by_completion = carrying * labor * (elapsed**2 + squares) / 2 + per_unit * completions

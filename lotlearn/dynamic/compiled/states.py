@@ -60,9 +60,14 @@ def state_after(experience: float, pause: float, crew: Crew) -> float:
 
 
 @part(_nrt=False)
-def cells_between(edges: Floats, point: int, low: float, high: float) -> tuple[int, int]:
-    """The range of this point's cells that hold the states from `low` to `high`."""
-    low, high = low - 1e-11 * (1 + abs(low)), high + 1e-11 * (1 + abs(high))
+def cells_between(
+    edges: Floats, point: int, low: float, high: float, scale: float
+) -> tuple[int, int]:
+    """The range of this point's cells that hold the states from `low` to `high`.
+
+    It allows for rounding in the states, and in the terms of size `scale` that they came from.
+    """
+    low, high = low - 1e-11 * (1 + scale + abs(low)), high + 1e-11 * (1 + scale + abs(high))
     cells = edges.shape[1] - 1
     first, beyond = 0, cells
     while first < beyond:

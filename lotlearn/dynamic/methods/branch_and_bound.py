@@ -14,17 +14,21 @@ import numpy as np
 from lotlearn.dynamic.compiled.types import Floats
 from lotlearn.dynamic.methods.grid import TIE, Found, Grid
 from lotlearn.dynamic.methods.relaxation import Bounds, crew_of, narrowed, relax, whole_region
-from lotlearn.dynamic.plan import evaluate
 from lotlearn.dynamic.problem import Problem, setup_times
 from lotlearn.errors import NoPlanFoundError
 from lotlearn.forgetting import Decay
 
-# In each round: the most cells at a point, and the most partial plans kept there.
-ROUNDS = ((16, 32), (64, 64), (256, 256), (512, 2_000), (1_024, 50_000))
-# Limits on one round, which large problems meet first.
+# Each round's limits: cells at a point, partial plans kept at a point, and runs added to them.
+ROUNDS = (
+    (12, 32, 100_000),
+    (64, 64, 200_000),
+    (256, 256, 500_000),
+    (512, 2_000, 1_000_000),
+    (1_024, 50_000, 4_000_000),
+)
+# Limits on a round's relaxed problem, which large problems meet first.
 _MOST_PRICES = 2_000_000
 _MOST_BOUNDS = 8_000_000
-_MOST_EXTENSIONS = 4_000_000
 # A plan is proven if no other can be cheaper by more than this share, which is rounding error.
 _ROUNDING = 1e-12
 
@@ -38,15 +42,13 @@ def best_plans(problem: Problem, grid: Grid, counts: range | None) -> Iterator[F
 
 def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | None:
     best, cutoff, lower_bound = None, math.inf, 0.0
-    if fewest == 1:
-        best, cutoff = [0], evaluate(problem, grid.lot_sizes([0])).cost * (1 - _ROUNDING)
     region = whole_region(problem, grid, fewest, most)
-    for most_cells, most_width in ROUNDS:
+    for most_cells, most_width, work in ROUNDS:
         arcs, states = len(region.arcs[1]), len(region.counts) * region.count_span
         cells = max(2, min(most_cells, _MOST_PRICES // arcs, _MOST_BOUNDS // states))
-        width = max(2, min(most_width, _MOST_EXTENSIONS // arcs))
+        width = max(2, min(most_width, work // arcs))
         bounds = relax(problem, grid, region, cells)
-        origins, cost, unexplored = _search(problem, grid, bounds, cutoff, width)
+        origins, cost, unexplored = _search(problem, grid, bounds, cutoff, width, work)
         if origins:
             best, cutoff = origins, cost * (1 - _ROUNDING)
         lower_bound = max(lower_bound, unexplored, bounds.to_go[0, 0, 0])
@@ -64,10 +66,11 @@ def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | 
 
 
 def _search(
-    problem: Problem, grid: Grid, bounds: Bounds, cutoff: float, width: int
+    problem: Problem, grid: Grid, bounds: Bounds, cutoff: float, width: int, work: int
 ) -> tuple[list[int], float, float]:
     """Extend partial plans from point to point, keeping at most `width` at each.
 
+    Fewer are kept where rescheduling them would take more than a point's share of `work`.
     Returns the origins and the cost of the best plan below `cutoff`, if any, and the least bound
     of the partial plans for which there was no room.
     """
@@ -86,7 +89,7 @@ def _search(
     empty_plan = np.zeros((1, kernels.COLUMNS))
     empty_plan[0, STATE], empty_plan[0, GAINED] = bounds.edges[0, 0], problem.units_made
     waiting: dict[int, list[Floats]] = {0: [empty_plan]}
-    used, unexplored = 0, math.inf
+    used, unexplored, room = 0, math.inf, width
     for point in range(last):
         ahead = stops[first_arc[point] : first_arc[point + 1]]
         if point not in waiting or not len(ahead):
@@ -99,17 +102,20 @@ def _search(
             kept = np.lexsort((arrivals[:, COST] + penalty * arrivals[:, STATE], arrivals[:, RUNS]))
             rules = penalty, bounds.soonest[point], cutoff, problem.early_starts
             kept = kept[: kernels.keep_undominated(labels, arrivals, kept, *rules)]
-        if len(kept) > width:
+        if len(kept) > room:
             kept = kept[np.argsort(arrivals[kept, BOUND], kind="stable")]
-            unexplored = min(unexplored, arrivals[kept[width], BOUND])
-            kept = kept[:width]
+            unexplored = min(unexplored, arrivals[kept[room], BOUND])
+            kept = kept[:room]
         parents = used, used + len(kept)
         labels[used : parents[1]], used = arrivals[kept], parents[1]
         children = np.empty((len(ahead), len(kept), kernels.COLUMNS))
         sizes = np.zeros(len(ahead), np.int64)
-        kernels.extend(
+        moved = kernels.extend(
             *given, bounds.to_go, cutoff, ahead, labels, parents, children, sizes, scratch
         )
+        work -= moved
+        affordable = len(kept) * work // (moved * (last - point)) if moved else 2 * room
+        room = max(2, min(width, affordable))
         for stop, size, new in zip(ahead.tolist(), sizes.tolist(), children, strict=True):
             if size:
                 waiting.setdefault(stop, []).append(new[:size].copy())

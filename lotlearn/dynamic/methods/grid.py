@@ -69,10 +69,12 @@ def any_lots(problem: Problem) -> Grid:
 
 def whole_periods(problem: Problem, most_points: int) -> Grid:
     """Lots that cover whole periods (Eq. 16), each raised to the next size that is allowed."""
-    needs = period_ends(problem)[0]
-    ends = _rounded_up(needs, problem.lot_multiple)
+    needs, due = period_ends(problem)
     if not has_lot_rules(problem):
-        return _grid(problem, ends, ends[:-1], "whose lots cover whole periods")
+        last, words = len(due), "whose lots cover whole periods"
+        shortest, longest = np.arange(1, last + 1), np.full(last, last)
+        return Grid(needs, due, shortest, longest, np.ones(last + 1, bool), last, words)
+    ends = -(-needs // problem.lot_multiple) * problem.lot_multiple
     # A lot that is raised to min_lot ends inside a period, where the next lot then begins.
     smallest, need, needed = smallest_lot(problem), int(needs[-1]), needs.tolist()
     origins = {end for end in ends.tolist() if end < need}
@@ -88,10 +90,6 @@ def whole_periods(problem: Problem, most_points: int) -> Grid:
         return _grid(problem, ends, ends[ends < need], words)
     words = "whose lots cover whole periods, each raised to the next size allowed"
     return _grid(problem, ends, np.array(sorted(origins), dtype=np.int64), words)
-
-
-def _rounded_up(units: Integers, multiple: int) -> Integers:
-    return -(-units // multiple) * multiple
 
 
 def _grid(problem: Problem, ends: Integers, origins: Integers, words: str) -> Grid:
