@@ -3,6 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - beautifulsoup4>=4.12
   - filelock>=3.13
   - highspy>=1.16
   - ipykernel>=6.17
