@@ -2,7 +2,14 @@
 
 from lotlearn.replication.chang_chang_chen_2004.audit import cross_checks, printed_plan
 from lotlearn.replication.chang_chang_chen_2004.comparisons import ledger
-from lotlearn.replication.chang_chang_chen_2004.plots import plot_genetic_runs
+from lotlearn.replication.chang_chang_chen_2004.decoding import decoded_costs, departures_table
+from lotlearn.replication.chang_chang_chen_2004.plots import (
+    plot_genetic_runs,
+    plot_readings,
+    plot_table_9,
+)
+from lotlearn.replication.chang_chang_chen_2004.program import DEPARTURES
+from lotlearn.replication.chang_chang_chen_2004.readings import across_readings, optimum
 from lotlearn.replication.chang_chang_chen_2004.tables import (
     EXAMPLE,
     best_of,
@@ -14,14 +21,21 @@ from lotlearn.replication.chang_chang_chen_2004.tables import (
 )
 
 __all__ = [
+    "DEPARTURES",
     "EXAMPLE",
+    "across_readings",
     "best_of",
     "cost_table",
     "cross_checks",
     "cumulated",
+    "decoded_costs",
+    "departures_table",
     "genetic_runs",
     "ledger",
+    "optimum",
     "plot_genetic_runs",
+    "plot_readings",
+    "plot_table_9",
     "printed",
     "printed_plan",
     "squared_deviations",

@@ -60,6 +60,9 @@ def cross_checks() -> pd.DataFrame:
     on_each_machine = states.groupby("machine").sum()
     allowed = np.array([machine in EXAMPLE.items[item].machines for machine, item in states.index])
     new_states = states.diff(axis=1).fillna(states)
+    exchanged = quantities.copy()
+    exchanged.loc["P2", [6, 7]] = quantities.loc["P2", [7, 6]].to_numpy()
+    follows = implied_stock(quantities) == printed(12)
     checks = {
         "Table 8 has a setup for each item due in period 1": (
             genes[1].groupby("variant").sum() >= (gross[1] > 0).sum()
@@ -76,7 +79,10 @@ def cross_checks() -> pd.DataFrame:
         "Table 11 keeps products under their peak demand, as Eq. 15 would": (
             quantities.le(gross.max(axis=1), axis=0).loc[["P1", "P2"]]
         ),
-        "Table 12 follows from Table 11 (Eq. 2)": implied_stock(quantities) == printed(12),
+        "Table 12 follows from Table 11 (Eq. 2)": follows,
+        "Those cells still do if P2's lots of periods 6 and 7 are exchanged": (
+            (implied_stock(exchanged) == printed(12)).to_numpy()[follows]
+        ),
         "Table 13's holding cost is at most Table 12's, undiscounted": (
             costs.loc["life_cycle_learning", "holding_cost"] <= holding_cost_of_table_12()
         ),

@@ -13,7 +13,7 @@ from lotlearn.replication._printed import read_table
 PAPER = "chang_chang_chen_2004"
 RUNS = 20
 
-# Tables 5 to 7, with the structure that Table 15 implies and the lead time, 0, that Table 11 does.
+# Tables 5 to 7, with the flattest structure that fits Table 15, and Table 11's lead time of 0.
 EXAMPLE = plsp.Problem.from_dict(json.loads(example_file("paper.json").read_text(encoding="utf-8")))
 
 _LABEL_COLUMNS = {8: 2, 9: 2, 10: 2, 11: 1, 12: 1, 13: 1, 14: 2, 15: 1, 16: 1, 17: 1}
@@ -27,10 +27,22 @@ def printed(table: int) -> pd.DataFrame:
     return cells.rename(columns=lambda name: int(name) if name.isdigit() else name)
 
 
-def genetic_runs(problem: plsp.Problem) -> list[plsp.Plan]:
-    """The paper's experiment: twenty runs of the genetic algorithm, from seeds 0 to 19."""
+def ones(table: int) -> set[tuple[str, str, int]]:
+    """The machine, item and period of each 1 in Table 9 or 10. A lost cell with a rule is a 1."""
+    cells = printed(table).fillna(1).stack()
+    return set(cells.index[cells > 0])
+
+
+def printed_rules() -> dict[tuple[str, str, int], int]:
+    """The rule that Table 9 gives for each of its choices."""
+    rows = read_table(PAPER, "table_9_rules").itertuples(index=False)
+    return {(machine, item, int(period)): int(rule) for machine, item, period, rule in rows}
+
+
+def genetic_runs(problem: plsp.Problem, runs: int = RUNS) -> list[plsp.Plan]:
+    """The paper's experiment: twenty runs of the genetic algorithm, from seeds 0, 1 and so on."""
     plans = []
-    for seed in range(RUNS):
+    for seed in range(runs):
         plans.append(plsp.solve(problem, "genetic", seed, progress=False))
         if plans[-1].stopped == "interrupt":
             raise KeyboardInterrupt
