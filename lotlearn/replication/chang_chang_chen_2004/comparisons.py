@@ -70,7 +70,8 @@ def _figure_2() -> Iterator[Entry]:
     chain = {
         str(k): replace(link, components={str(k + 1): 1} if k < 4 else {}) for k in range(1, 5)
     }
-    arrays, computed = as_arrays(replace(EXAMPLE, items=chain)), {}
+    arrays = as_arrays(replace(EXAMPLE, items=chain))
+    computed: dict[str, float] = {}
     for name, depth, path in zip(arrays.names, *depths_and_paths(arrays), strict=True):
         computed |= {f"depth of item {name}": depth, f"path of item {name}": path}
     note = "for a chain of four items, which these numbers imply; the figure is not in our copy"
@@ -159,7 +160,7 @@ def _table_13() -> Iterator[Entry]:
 
 def _table_14() -> Iterator[Entry]:
     costs = printed(13)
-    for (name, part), percent in printed(14).percent.items():  # type: ignore[misc]
+    for (name, part), percent in printed(14).percent.items():
         without = costs.loc["learning" if name == FULL_MODEL else "plain", part]
         change = 100 * (costs.loc[name, part] / without - 1)
         quantity = f"{part}, {name}, percent"
