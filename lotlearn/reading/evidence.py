@@ -14,10 +14,13 @@ def refuse_none(table: Table, labels: Column) -> None:
     """Free text labels periods under a word for them, or down a column that is not of items."""
     if table.across:
         is_calendar = sum(bool(meanings(label)) for label in labels.cells) > 1
-        is_evident = is_calendar or labels.headed(words.PERIOD_HEADING)
+        is_evident = is_calendar or any(
+            map(labels.headed, (words.PERIOD_HEADING, words.OWN_PERIODS))
+        )
         mend = "across=True if they all are, or span= with the first and last column that is"
     else:
-        is_evident = not labels.headed(words.NO_PERIODS) or len(table.lines) == 1
+        is_calendar = calendars.usual_kind(labels.cells) not in ("", "count")  # P1 may be an item
+        is_evident = is_calendar or not labels.headed(words.NO_PERIODS) or len(table.lines) == 1
         mend = "periods=False if each record is the next period"
     if not is_evident:
         texts = [repr(cells.text(label)) for label in cells.filled(labels.cells)]
@@ -33,11 +36,8 @@ def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned
         return table
     table = table.only(table.filled_records())
     texts = table.same(labels).cells
-    totals = {i for i, text in enumerate(texts) if table.across and _is_total(text)}
-    left_out = (
-        totals if is_spanned and table.across else totals | _off_calendar(table, demand, labels)
-    )
-    records = [i for i in range(len(texts)) if i not in left_out] or [*left_out]
+    left_out = set() if is_spanned and table.across else _off_calendar(table, demand, labels)
+    records = [i for i in range(len(texts)) if i not in left_out]
     if not is_spanned and not meanings(texts[records[-1]]):
         kept = table.only(records)
         if texts[records[-1]] is None and kept.ends_in_sum(kept.same(demand), parts=2):
@@ -50,10 +50,6 @@ def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned
         ]
         table.notes.append(f"Left out, as totals or no periods: {listed(names)}")
     return table.only(records)
-
-
-def _is_total(label: cells.Cell) -> bool:
-    return says(words.TOTAL_PHRASE, label) or says(words.TOTAL, label)
 
 
 def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:

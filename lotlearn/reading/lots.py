@@ -175,7 +175,7 @@ def _values_are(
     per_unit = {"cumulative_total": np.diff(values, prepend=0) / np.diff(ends, prepend=0)}
     if not words.SUM.search(key) and not words.RUN_WORD.search(key):
         per_unit |= dict.fromkeys(averages, values)
-    limit = _scatter(values / sizes, ends - sizes / 2) * (2 if is_open else 1 / 3)
+    limit = _scatter(values / sizes, ends - sizes / 2) * (2 if is_open else 0.95)
     if rivals := [name for name, v in per_unit.items() if _scatter(v, ends - sizes / 2) < limit]:
         raise _which(doubt, "values_are", _VALUES, *rivals, "total")
     return "total"

@@ -62,19 +62,18 @@ def of_demand(
         demand = only_one(table, candidates, "demand", words.QUANTITY)
     if labels == demand:
         raise Unreadable(f"periods={periods!r}: that is the column of the demand; name another")
-    labels = labels or _label_column(table, demand, is_grouped)
-    return demand, labels and table.same(labels)
+    return demand, labels or _label_column(table, demand, is_grouped)
 
 
 def _numbers_periods(table: Table, column: Column) -> bool:
     """Whether a column's numbers count periods or rows rather than demand."""
     if column.holds_periods or column.headed(words.INDEX_HEADING) or column.position < 0:
         return True
+    if table.labels or words.DEMAND_WORD.search(column.key) or not layout.counts_up(column.cells):
+        return False
     later = table.columns[table.columns.index(column) + 1 :]
     has_demand = any(words.DEMAND_WORD.search(other.key) for other in later)
     if not has_demand and not any(other.holds_amounts for other in later):
-        return False
-    if table.labels or words.DEMAND_WORD.search(column.key) or not layout.counts_up(column.cells):
         return False
     # Under an unknown heading, small numbers in order may be demand, the more so beside labels.
     has_labels = any(layout.mostly_labels(other.cells) for other in table.columns)
@@ -86,27 +85,19 @@ def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | No
     if table.labels and table.labels != demand:
         return table.same(table.labels)
     others = [c for c in table.columns if c != demand and filled(c.cells)]
-    enough = len(table.filled_records()) / 2
-    timely = [c for c in others if c.holds_periods]
-    # Of tables side by side, the demand's own is that with no empty column in between.
-    positions = {c.position for c in table.columns}
-    between = {c: range(*sorted((c.position, demand.position))) for c in timely}
-    timely = [c for c in timely if positions.issuperset(between[c])] or timely
-    nearest = sorted(timely, key=lambda c: (c.position < demand.position, -len(between[c])))
-    timely = [c for c in timely if c in {c.key or c.position: c for c in nearest}.values()]
-    timely = [c for c in timely if len(filled(c.cells)) > enough] or timely[:is_grouped]
-    dated = [c for c in timely if layout.holds_dates(c.cells)]
-    if is_grouped and len({tuple(c.cells) for c in dated}) > 1:
-        example = next((c for c in dated if words.DUE.search(c.key)), dated[0])
-        mend = f"pass the one to plan by, such as periods={table.called(example)}"
-        raise Unreadable(f"several columns hold dates ({table.listed(dated)}); {mend}")
-    if timely:  # one item's few records may not show which is finest, but the whole file does
-        timely = [
-            (table.whole or table).same(c) for c in (dated if is_grouped and dated else timely)
-        ]
-        return max(
-            timely, key=lambda c: (len(set(filled(c.cells))), c.headed(words.PERIOD_HEADING))
-        )
+    timely = _own_table(table, demand, [c for c in others if c.holds_periods])
+    if is_grouped:
+        timely = _dates_to_group(table, timely) or timely
+    else:
+        timely = [c for c in timely if 2 * len(filled(c.cells)) > len(table.filled_records())]
+
+    def fineness(column: Column) -> tuple[int, bool]:
+        """One item's few records may not show it, but the whole file does."""
+        labels = filled((table.whole or table).same(column).cells)
+        return len(set(labels)), column.headed(words.PERIOD_HEADING)
+
+    if timely:
+        return max(timely, key=fineness)
     for column in others:
         if _numbers_periods(table, column) and layout.counts_up(column.cells):
             return column
@@ -118,16 +109,33 @@ def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | No
     return None
 
 
+def _own_table(table: Table, demand: Column, columns: list[Column]) -> list[Column]:
+    """Of tables side by side, the columns of the demand's own."""
+    positions = {column.position for column in table.columns}
+    between = {c: range(*sorted((c.position, demand.position))) for c in columns}
+    columns = [c for c in columns if positions.issuperset(between[c])] or columns
+    # Where a heading stands twice, the nearest one in front of the demand counts.
+    nearest_last = sorted(columns, key=lambda c: (c.position < demand.position, -len(between[c])))
+    by_heading = {column.key or column.position: column for column in nearest_last}
+    return [column for column in columns if column in by_heading.values()]
+
+
+def _dates_to_group(table: Table, columns: list[Column]) -> list[Column]:
+    dated = [column for column in columns if layout.holds_dates(column.cells)]
+    if len({tuple(column.cells) for column in dated}) > 1:
+        example = next((c for c in dated if words.DUE.search(c.key)), dated[0])
+        mend = f"pass the one to plan by, such as periods={table.called(example)}"
+        raise Unreadable(f"several columns hold dates ({table.listed(dated)}); {mend}")
+    return dated
+
+
 def of_timings(
     table: Table, column: Name | None, repetition: Choice, breaks: Choice, lengths: Choice
 ) -> tuple[Column, Column | None, Column | None]:
     """The columns of the times, the repetitions and the breaks."""
     time, count, marks = given(table, column=column, repetition=repetition, breaks=breaks)
-    free = [
-        c
-        for c in table.columns
-        if c not in (time, count, marks, *given(table, break_lengths=lengths))
-    ]
+    taken = time, count, marks, *given(table, break_lengths=lengths)
+    free = [column for column in table.columns if column not in taken]
     counts = [c for c in free if c.holds_amounts and c.headed(words.REPETITION_HEADING)]
     runs = [c for c in free if c.headed(words.RUN_HEADING) and filled(c.cells)]
     flags = [c for c in free if c.headed(words.BREAK_HEADING)]
@@ -135,8 +143,8 @@ def of_timings(
     rows = [c for c in numeric[: None if time else -1] if _counts_records(c)]
     numeric = [c for c in numeric if c not in rows]
     if time is None:
-        candidates = [c for c in numeric if not c.headed(words.OUTPUT_HEADING)]
-        candidates = [c for c in candidates if not c.headed(words.LOT_UNITS)]
+        outputs = table.headed(words.OUTPUT_HEADING) + table.headed(words.LOT_UNITS)
+        candidates = [c for c in numeric if c not in outputs]
         _refuse_lots(table, (candidates or table.columns)[-1], count, repetition)
         time = only_one(table, candidates, "times", words.TIME_WORD)
     _refuse_lots(table, time, count, repetition)
@@ -149,10 +157,11 @@ def of_timings(
         index = [*range(len(table.lines))]
         counts = counts or [c for c in rows if [*map(cells.whole, c.cells)] != index][:1]
         if len(counts) > 1 or (numeric and not counts and not rows):
+            likely = [c for c in counts or numeric if not words.SIZE.search(c.key)][:1]
+            mends = [*(f"repetition={table.called(c)} if that does" for c in likely), EACH_IS_NEXT]
             raise Unreadable(
                 f"cannot tell which of {table.listed(counts or numeric)} numbers the units; pass "
-                f"one that counts them, such as repetition={table.called((counts or numeric)[0])}, "
-                f"or {EACH_IS_NEXT}. If each record is a lot, use read_lots"
+                f"{', or '.join(mends)}. If each record is a lot, use read_lots"
             )
         count = counts[0] if counts else None
     if breaks is None:
@@ -207,24 +216,33 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
     """Totals and averages fit a curve well, but a wrong one. `repetition=` overrules a doubt."""
     units = [c for c in table.headed(words.LOT_UNITS) if c != time and c.holds_amounts]
     units = [c for c in units if not layout.counts_up(c.cells) and set(c.cells) - {1.0, "1"}]
-    names, is_mean = lot_names(table), words.AVERAGE.search(time.key)
     sizes = [c for c in units if not words.RUNNING_COUNT.search(c.key)]
-    is_named = bool(units and names and names.headed(words.RUN_HEADING))
-    is_lots = is_named or bool(names and sizes and not _is_cumulative(table, sizes[0]))
+    names, is_mean = lot_names(table), bool(words.AVERAGE.search(time.key))
+    has_lots = bool(units and names and names.headed(words.RUN_HEADING))
+    has_years = bool(names and sizes and not _is_cumulative(table, sizes[0]))
+    # A log of setups, or of numbered units, may give the sizes of its lots by the way.
+    is_log = any(
+        words.SETUP.search(c.key) for c in table.columns if c == time or layout.counts_up(c.cells)
+    )
+    is_log = is_log or any(
+        layout.counts_up(c.cells) for c in table.headed(words.REPETITION_HEADING)
+    )
     values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]
     if words.CUMULATIVE.search(time.key):
         sign, is_sure = f"{table.named(time)} is cumulative", True
-    elif is_lots or (units and (is_mean or words.SUM.search(time.key))):
+    elif units and not is_log and (has_lots or has_years or is_mean or words.SUM.search(time.key)):
+        is_per_unit = words.PER_UNIT.search(time.key)
         sign = f"each record is a lot, with its units in {table.named(units[0])}"
-        is_sure = is_named and bool(is_mean or words.PER_UNIT.search(time.key))
+        is_sure = has_lots and bool(is_mean or is_per_unit or table.headed(words.FIRST_UNIT))
     elif len(values) > 4 and values == sorted(set(values)) and values[-1] > 2 * values[0]:
         sign, is_sure = f"{table.named(time)} only rises, like a running total", False
     else:
         return
-    if repetition is None or (is_named and count in units):
-        mend = f", or pass {EACH_IS_NEXT}" * (not is_sure)
-        if units and not is_named and not is_sure:
-            mend += f", or repetition={table.called(units[0])} if that numbers single units"
+    if repetition is None or (has_lots and count in (units if is_sure else sizes)):
+        counts = [c for c in units if c not in sizes or _is_cumulative(table, c)]
+        counts += table.headed(words.REPETITION_HEADING)
+        single = f"repetition={table.called(counts[0]) if counts else False}"
+        mend = f", or pass {single} if each record is one unit" * (not is_sure)
         raise Unreadable(f"these are not times of single units, as {sign}; use read_lots{mend}")
     table.notes.append(f"Took each time as one unit's, as asked, though {sign}")
 

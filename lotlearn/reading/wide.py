@@ -55,6 +55,11 @@ def turned(
     if others := [repr(c.name) for c in described.columns if c.name and c != names]:
         notes.append(f"Left out, as no periods: {listed(others)}")
     table = Table(columns, [i + 1 for i in records], across=True, labels=labels, notes=notes)
+    texts = [cells.text(label) for label in labels.cells] if labels else []
+    totals = {i for i, t in enumerate(texts) if says(words.TOTAL_PHRASE, t) or says(words.TOTAL, t)}
+    if 0 < len(totals) < len(records):
+        notes.append(f"Left out, as totals: {listed([repr(texts[i]) for i in sorted(totals)])}")
+        table = table.only([i for i in range(len(records)) if i not in totals])
     return table.matching({name: value for name, value in where.items() if name not in own})
 
 

@@ -31,8 +31,9 @@ ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|block|uom|unit of mea
 CODE_HEADING = re.compile(
     rf"{ITEM_HEADING.pattern}|(?:order|invoice|document|customer|line|plant){_CODE}"
 )
+OWN_PERIODS = re.compile(r"(?:season|shift|term|phase|stage)s?")
 NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:customer|supplier|region|plant){_CODE}?")
-DATE = re.compile(r"date\b|datum|fecha|\bdue\b")
+DATE = re.compile(r"(?<!\bto )date\b|datum|fecha")
 DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
 YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")
 FISCAL = re.compile(r"fiscal|\bf[yw]\b")
@@ -57,6 +58,7 @@ OUTPUT_HEADING = re.compile(
     rf"(?:setup|cycle){_NUMBERED}|units|output|production|quantity|qty|count|cumulative|"
     r"n|x|no\.?|nr\.?|#|number"
 )
+SETUP = re.compile(r"set-? ?up|changeover")
 TIME_WORD = re.compile(r"\b(?:t|times?|hours?|hrs|min|minutes?|sec|seconds?|days|duration|cost)\b")
 RUN_WORD = re.compile(r"\b(?:run|lot|batch|session|los)")
 RUN_HEADING = re.compile(rf"(?:production )?{RUN_WORD.pattern}{_NUMBERED}")

@@ -70,6 +70,7 @@ CLEAN = "Month,Demand\n" + BODY
         "Month,Demand\nTotal,26\n" + BODY,
         "Month;Demand\nJan;6\nFeb;9\nMar;11\nSumme;26\n",
         "Month,Total\n" + BODY,
+        "Name,Sales to date\n" + BODY,
         "Total,6,9,11\n",
         "note,month,demand\n,Jan,6\ntotal shutdown,Feb,9\n,Mar,11\n",
         "Week,Demand,Note\n1,6,\n2,9,total shutdown\n3,11,a;b\n",

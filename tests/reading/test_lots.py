@@ -128,6 +128,11 @@ def test_a_lots_size_never_numbers_the_units_of_a_log(table):
         read_timings(table(text(rows("Lot,Units,Hours per unit"))), repetition="Units")
 
 
+def test_a_log_of_setups_may_give_its_lots_sizes(table):
+    path = table("Setup,Lot,Quantity,Minutes|1,A,10,9|2,B,25,8|3,C,10,7")
+    assert read_timings(path)["time"].tolist() == [9, 8, 7]
+
+
 def test_a_running_total_is_told_by_its_shape(table):
     with pytest.raises(ValueError, match=r"only rises.*use read_lots"):
         read_timings(table("Unit,Clock|1,10|2,18|3,25|4,31|5,37"))

@@ -28,6 +28,7 @@ def records(log):
         "repetitions,times\n1,10\n2,8.5\n3,7\n",
         "Stück,Dauer\n1,10\n2,8.5\n3,7\n",
         "Unit,1,2,3\nHours,10,8.5,7\n",
+        "Unit,1,2,3,Total\nHours,10,8.5,7,25.5\n",
         "10,8.5,7\n",
     ],
 )
