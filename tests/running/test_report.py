@@ -77,7 +77,12 @@ def test_the_front_page_is_in_reading_order():
     ours = ["start_here", "spradlin_1965", "chang_chang_chen_2004", "when_learning_matters"]
     given = ["zeta", *sorted(ours), "alpha"]
     shown = front(*(Outcome(name, notebook()) for name in given))
-    assert [title.text for title in shown.select(".card h2")] == [*ours, "zeta", "alpha"]
+    assert [title.text for title in shown.select(".card h2")] == [
+        *ours[:3],
+        "zeta",
+        "alpha",
+        ours[3],
+    ]
 
 
 def test_an_entry_has_the_title_finding_picture_and_ledger():

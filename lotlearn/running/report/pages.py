@@ -13,20 +13,12 @@ import jinja2
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
-from lotlearn import __version__
+from lotlearn import __version__, _bundle
 from lotlearn.replication import VERDICTS, Ledger
 from lotlearn.running.report.offline import OfflineExporter
 from lotlearn.running.report.outline import preview, with_contents
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "numba", "highspy", "papermill")
-_READING_ORDER = (
-    "start_here",
-    "spradlin_1965",
-    "chiu_chen_2005",
-    "rachamadugu_schriber_1995",
-    "chang_chang_chen_2004",
-    "when_learning_matters",
-)
 _MEANINGS = {
     "matches": "our model gives the printed number from the paper's inputs",
     "consistent": "the number follows from other numbers that the paper prints",
@@ -84,9 +76,10 @@ def _embedded(executed: NotebookNode) -> str:
 
 
 def index_page(outcomes: Sequence[Outcome]) -> str:
-    """The front page: our notebooks in reading order, then any others as they are given."""
-    rank = {name: position for position, name in enumerate(_READING_ORDER)}
-    ordered = sorted(outcomes, key=lambda outcome: rank.get(outcome.name, len(rank)))
+    """The front page, with the notebooks in reading order."""
+    ordered = sorted(
+        outcomes, key=lambda each: _bundle.place_in_reading(Path(f"{each.name}.ipynb"))
+    )
     versions = {"lotlearn": __version__, "Python": platform.python_version()}
     return _TEMPLATES.get_template("index.html").render(
         title="lotlearn: lot sizing when crews learn and forget",
