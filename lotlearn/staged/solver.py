@@ -73,6 +73,12 @@ def solve_by_stages(problem: Problem, *, labor_sum: str = "integral") -> dict[in
     return plans
 
 
+def least_costs(problem: Problem, most_stages: int, labor_sum: str) -> NDArray[np.float64]:
+    """The costs of `solve_by_stages`, without the work of building its plans."""
+    cumulative = cumulative_labor(problem.labor, problem.units, labor_sum)
+    return _tabulate(problem, most_stages, cumulative)[0]
+
+
 def _among(stages: int | None) -> str:
     return f"{stages}-stage plans" if stages else "all plans"
 

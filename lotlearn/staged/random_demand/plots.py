@@ -32,7 +32,8 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
         if grid.shape[0] <= 20 and grid.shape[1] <= 32:
             for made, place, lot in zip(states.made, states.place, states.lot_size, strict=True):
                 color = "white" if lot < (low + high) / 2 + 0.25 else "black"
-                ax.text(made, place, str(lot), color=color, ha="center", va="center_baseline")
+                label = ax.text(made, place, str(lot), c=color, ha="center", va="center_baseline")
+                label.set_in_layout(False)  # Fitting the margins to each would double the time.
         ax.set(xlabel="units made", ylabel="place on the curve (unit number)")
         ax.set_title(f"The next lot in each likely state; expected cost {amount(plan.cost)}")
         ax.locator_params(integer=True, min_n_ticks=1)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lotlearn.staged.solver import solve_by_stages
+from lotlearn.staged.solver import least_costs
 from lotlearn.staged.two_products.problem import Floats, Problem, deviation_cost, references
 
 
@@ -19,7 +19,9 @@ def larger_references(problem: Problem, largest: int) -> NDArray[np.int64]:
     reference that has not passed them. Bisection finds those quantities.
     """
     units = [problem.a.production.units, problem.b.production.units]
-    firsts = np.unique([units[0], max(units[0], largest)])
+    firsts = np.array([units[0], largest])
+    if largest <= units[0]:
+        return firsts[:0]
     while True:
         schedules = map(np.minimum, references(problem, firsts, most_stages(problem)), units)
         rises = np.any([np.diff(schedule).any(axis=0) for schedule in schedules], axis=0)
@@ -31,10 +33,8 @@ def larger_references(problem: Problem, largest: int) -> NDArray[np.int64]:
 
 def production_costs(problem: Problem, labor_sum: str) -> Floats:
     """The least cost of 1, 2, ... stages if surplus and shortage were free."""
-    a, b = (
-        solve_by_stages(each.production, labor_sum=labor_sum) for each in (problem.a, problem.b)
-    )
-    return np.array([a[n].cost + b[n].cost for n in range(1, most_stages(problem) + 1)])
+    a, b, stages = problem.a.production, problem.b.production, most_stages(problem)
+    return least_costs(a, stages, labor_sum) + least_costs(b, stages, labor_sum)
 
 
 def lower_bounds(

@@ -31,9 +31,6 @@ from lotlearn.staged.two_products.problem import (
 
 Floats = NDArray[np.float64]
 
-# First quantities solved at once, before the rest are checked against the best cost so far.
-_BATCH = 10
-
 
 def solve(
     problem: Problem, *, labor_sum: str = "integral", max_first_reference: int | None = None
@@ -80,8 +77,10 @@ def _best_reference(
     bounds *= np.where(firsts <= units, 1 - 4 * ROUND_OFF, 1 + ROUND_OFF)
     costs = np.full_like(bounds, np.inf)
     waiting = np.argsort(bounds.min(axis=0), kind="stable")
+    # Small problems are quickest in one batch; large ones gain more by skipping what they can.
+    size = max(10, 10_000 // max(units, problem.b.production.units) ** 2)
     while waiting.size:
-        batch, waiting = waiting[:_BATCH], waiting[_BATCH:]
+        batch, waiting = waiting[:size], waiting[size:]
         stages = np.flatnonzero(bounds[:, batch].min(axis=1) <= costs.min())[-1] + 1
         of_a, of_b = references(problem, firsts[batch], stages)
         costs[:stages, batch] = _least_costs(problem.a, of_a, labor_sum)
