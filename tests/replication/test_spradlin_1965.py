@@ -5,7 +5,7 @@ from pytest import approx
 
 from lotlearn import LearningCurve, staged
 from lotlearn.replication import spradlin_1965 as paper
-from lotlearn.replication.spradlin_1965 import comparisons, printouts, program, tables
+from lotlearn.replication.spradlin_1965 import causes, printouts, program, tables
 from lotlearn.staged import raw_material
 
 
@@ -18,12 +18,10 @@ def test_every_cell_of_the_printouts_has_an_entry():
         assert max(program.run(tables.CARDS[example]).costs)[0] == last_stage
 
 
-def test_the_reconstruction_prints_every_digit_that_can_be_read_but_one():
+def test_the_reconstruction_prints_every_digit_that_can_be_read():
     legible = [cell for cell in printouts.cells() if cell.printed is not None or cell.later_digits]
     assert len(legible) == 293
     assert all(cell.agrees_with(cell.rebuilt()) for cell in legible)
-    inexact = [cell for cell in legible if cell.printed not in (None, cell.rebuilt())]
-    assert [(cell.printed, cell.rebuilt()) for cell in inexact] == [(181.41837, 181.41836)]
 
 
 def test_a_wrong_digit_does_not_agree():
@@ -31,7 +29,7 @@ def test_a_wrong_digit_does_not_agree():
     damaged = replace(whole, printed=None, later_digits="0084989")
     for cell in (whole, damaged):
         assert cell.agrees_with(20.084989)
-        assert not cell.agrees_with(20.084987)
+        assert not cell.agrees_with(20.084988)
     assert not whole.agrees_with(200.84989)
 
 
@@ -65,17 +63,56 @@ def test_the_thesis_table_from_unit_one_is_the_solvers(example):
     assert staged.solve(problem).lot_sizes == staged.solve(problem, labor_sum="units").lot_sizes
 
 
-def test_only_four_costs_worked_by_hand_are_left_unexplained():
-    ledger = paper.ledger()
-    assert ledger.rows("differs").printed.tolist() == [49.26, 49.26, 141.85, 66]
-    lots = ledger.rows().query("where == 'Appendix B' and tolerance == 0")
-    assert set(lots.verdict) == {"matches"}
+def test_a_cost_worked_by_hand_matches_only_if_it_is_ours_rounded():
+    rows = paper.ledger().rows().query("where == 'Appendix B'")
+    assert set(rows.query("tolerance == 0").verdict) == {"matches"}
+    costs = rows.query("tolerance > 0 and verdict != 'consistent'")
+    assert set(costs.query("verdict == 'matches'").printed) == {32.8, 49.6, 66.35}
+    assert costs.verdict.value_counts().to_dict() == {"differs": 13, "matches": 5}
 
 
-def test_a_cost_that_is_right_is_never_called_a_slip():
+def test_the_ledger_says_which_cells_need_the_inferred_rule():
+    explained = paper.ledger().rows("explained")
+    assert explained.note.str.contains("inferred").sum() == 11
+    assert paper.quirks().cells_that_need_it["negative_limit"] == 20
+
+
+def test_the_cube_is_why_the_printed_cost_is_below_the_integrals():
+    card, by_integrals = tables.CARDS[1], staged.solve(paper.EXAMPLES[1]).cost
+    assert program.run(card).cost < by_integrals < program.run(card, without=["cube"]).cost
+
+
+def test_with_no_cause_the_pricing_is_the_models():
     for row in tables.read("appendix_b"):
         right = tables.worked(row)
-        assert not comparisons.contradicts_the_appendix(f"{right.cost:.2f}", right)
+        assert causes.Pricing().cost(int(row["unit"]), right.lots) == approx(right.cost)
+
+
+def test_a_cause_is_accepted_only_if_it_gets_right_every_cost_that_it_moves(monkeypatch):
+    assert causes.CAUSES["later lots not priced again"].cost(3, [1, 1, 1]) == approx(
+        49.27, abs=0.005
+    )
+    assert paper.candidate_causes().loc["unit 2 made at place 2"].tolist() == ["66", "66.35", 1]
+
+    def verdict(misreading):
+        cause = causes.Pricing(power=lambda place: misreading if place == 6 else place**0.7)
+        monkeypatch.setattr(causes, "_trials", lambda: {"misread": causes.try_cause(cause)})
+        return causes.with_causes(causes.hand_cost("", "", "141.85", 142.158), "141.85").verdict
+
+    assert (verdict(3.4), verdict(3.3975)) == ("differs", "explained")
+
+
+def test_reused_tables_miss_the_optimum_only_because_the_crew_forgets():
+    example = paper.EXAMPLES[4]
+    reused = paper.reused_tables(example, [5, 10, 15])
+    assert (reused.reused_cost > reused.best_cost + 1e-9).tolist() == [True, False, True]
+    assert reused.reused_lots[5] == list(tables.policy(4, 2, 6, "integral").lots)
+    reworked = paper.reused_tables(replace(example, units=15), [15])
+    assert reworked.reused_cost[15] == approx(reused.best_cost[15])
+    remembering = paper.reused_tables(replace(example, regression=0), [5, 15])
+    assert remembering.reused_cost.tolist() == approx(remembering.best_cost.tolist())
+    with pytest.raises(ValueError, match="horizon=51"):
+        paper.reused_tables(example, [51])
 
 
 def test_the_plotted_numbers():

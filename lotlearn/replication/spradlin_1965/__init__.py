@@ -1,6 +1,8 @@
 """Spradlin (1965) rebuilt: the example worked by hand, the four printouts, and the ledger."""
 
+from lotlearn.replication.spradlin_1965.causes import candidate_causes
 from lotlearn.replication.spradlin_1965.comparisons import ledger
+from lotlearn.replication.spradlin_1965.horizons import reused_tables
 from lotlearn.replication.spradlin_1965.plots import (
     plot_curve,
     plot_ordering,
@@ -13,6 +15,7 @@ from lotlearn.replication.spradlin_1965.tables import EXAMPLES, appendix_b, tria
 __all__ = [
     "EXAMPLES",
     "appendix_b",
+    "candidate_causes",
     "ledger",
     "optima",
     "plot_curve",
@@ -21,5 +24,6 @@ __all__ = [
     "plot_structures",
     "printout",
     "quirks",
+    "reused_tables",
     "trials",
 ]

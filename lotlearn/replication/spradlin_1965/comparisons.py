@@ -1,25 +1,29 @@
 """The ledger. `computed` is always what Chapter II's model gives, never the 1965 program."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
-import numpy as np
-
 from lotlearn import staged
-from lotlearn.replication.ledger import Entry, Ledger, compare, illegible
+from lotlearn.replication.ledger import (
+    Entry,
+    Ledger,
+    Tolerance,
+    compare,
+    consistent,
+    illegible,
+    rounded,
+    truncated,
+)
 from lotlearn.replication.spradlin_1965 import printouts, program
-from lotlearn.replication.spradlin_1965.tables import CARDS, EXAMPLES, Policy, read, worked
-from lotlearn.staged.problem import holding
+from lotlearn.replication.spradlin_1965.causes import hand_cost, with_causes
+from lotlearn.replication.spradlin_1965.tables import CARDS, EXAMPLES, read, worked
 
-# Appendix B gives two decimals, Appendix C's text three, and its printouts five or six.
-_BY_HAND, _IN_THE_TEXT, _PRINTOUT = 0.01, 0.001, 0.00001
-
-_PROGRAM = "the 1965 program departs from the model; our reconstruction of it prints this value"
-_SHORTENED = "printed to fewer decimals, to which it is right"
-_SLIP = "a slip by hand: no curve gives both this and the appendix's other costs"
-
-# Four costs of Appendix B that are within 0.05, and between them fix the labour at places 1 to 4.
-_ANCHORS = {("3", "3", "1"), ("2", "3", "2"), ("2", "4", "2"), ("3", "2", "")}
+_PROGRAM = "the 1965 program departs from the model; rebuilt from its listing, it prints this value"
+_INFERRED = (
+    "the 1965 program departs from the model; rebuilt, it prints this value, given a rule for "
+    "negative loop limits that we inferred from the printouts"
+)
 
 
 @cache
@@ -35,7 +39,7 @@ def _appendix_b() -> Iterator[Entry]:
             name += f" with Q_{row['stages']} = {row['trial']}"
         ours = worked(row)
         if row["relation"] == "=":
-            yield _hand_cost(where, name, row["cost"], ours)
+            yield with_causes(hand_cost(where, name, row["cost"], ours.cost), row["cost"])
         elif row["relation"] == ">":
             holds = ours.cost > float(row["cost"])
             yield compare(where, f"{name} is above {row['cost']} (1 for true)", 1, holds, 0)
@@ -48,44 +52,6 @@ def _appendix_b() -> Iterator[Entry]:
             yield compare(where, quantity, int(lot), ours.lots[index], 0)
 
 
-def _hand_cost(where: str, quantity: str, printed: str, ours: Policy) -> Entry:
-    entry = compare(where, quantity, float(printed), ours.cost, _BY_HAND)
-    entry = entry.explained_if(round(ours.cost, _decimals(printed)) == float(printed), _SHORTENED)
-    return entry.explained_if(contradicts_the_appendix(printed, ours), _SLIP)
-
-
-def _decimals(printed: str) -> int:
-    return len(printed.partition(".")[2])
-
-
-def contradicts_the_appendix(printed: str, policy: Policy) -> bool:
-    """Whether a printed cost is at odds with the four anchors, whatever the learning curve.
-
-    Every cost is setups and holding plus so many units of labour at each place, so it is a
-    linear combination of the anchors. Each figure is allowed one unit of its last digit.
-    """
-    if max(policy.places) > len(_ANCHORS):
-        return False
-    rows = [r for r in read("appendix_b") if (r["stages"], r["unit"], r["trial"]) in _ANCHORS]
-    anchors = [(row["cost"], worked(row)) for row in rows]
-    counts = np.array([_units_at_each_place(anchor) for _, anchor in anchors])
-    weights = np.linalg.solve(counts.T, _units_at_each_place(policy))
-    implied = weights @ [_printed_labor(*anchor) for anchor in anchors]
-    slack = abs(weights) @ [10.0 ** -_decimals(cost) for cost, _ in anchors]
-    return bool(
-        abs(_printed_labor(printed, policy) - implied) > slack + 10.0 ** -_decimals(printed)
-    )
-
-
-def _units_at_each_place(policy: Policy) -> list[int]:
-    return [policy.places.count(place) for place in range(1, len(_ANCHORS) + 1)]
-
-
-def _printed_labor(printed: str, policy: Policy) -> float:
-    problem = EXAMPLES[1]
-    return float(printed) - sum(problem.setup_cost + holding(problem, lot) for lot in policy.lots)
-
-
 def _text() -> Iterator[Entry]:
     problem = EXAMPLES[1]
     for row in read("text"):
@@ -93,18 +59,26 @@ def _text() -> Iterator[Entry]:
         by_computer = where == "Appendix C text"
         plan = staged.solve(problem, labor_sum="units" if by_computer else "integral")
         if quantity.startswith("progress"):
-            entry = compare(where, quantity, printed, 100 * problem.labor(2) / problem.labor(1), 1)
+            rate = 100 * problem.labor(2) / problem.labor(1)
+            entry = consistent(where, quantity, printed, rate, rounded(1), "from the exponent -0.3")
         elif not quantity.endswith("cost"):
             lots = {f"Q_{n}": lot for n, lot in enumerate(reversed(plan.lot_sizes), start=1)}
             counts = {"stages": plan.stages, **lots}
             entry = compare(where, quantity, printed, counts[quantity.split()[-1]], 0)
         elif by_computer:
-            entry = compare(where, quantity, printed, plan.cost, _IN_THE_TEXT)
+            # The text cuts the printout's 77.784722 short.
+            entry = compare(where, quantity, printed, plan.cost, truncated(0.001))
             entry = entry.explained_by(program.run(CARDS[1]).cost, _PROGRAM)
         else:
-            best = worked({"stages": str(plan.stages), "unit": "1", "trial": ""})
-            entry = _hand_cost(where, quantity, row["printed"], best)
+            entry = with_causes(
+                hand_cost(where, quantity, row["printed"], plan.cost), row["printed"]
+            )
         yield entry
+
+
+def _eight_digits(printed: float) -> Tolerance:
+    """The machine kept eight significant digits and dropped the rest."""
+    return truncated(10.0 ** (math.floor(math.log10(printed)) - 7))
 
 
 def _appendix_c() -> Iterator[Entry]:
@@ -114,9 +88,10 @@ def _appendix_c() -> Iterator[Entry]:
         quantity = f"{line}: {printouts.COLUMNS[cell.column]}"
         agrees = cell.agrees_with(cell.rebuilt())
         if cell.printed is not None:
-            tolerance = _PRINTOUT if cell.column == "cost" else 0
+            tolerance = _eight_digits(cell.printed) if cell.column == "cost" else 0
             entry = compare(where, quantity, cell.printed, cell.modelled(), tolerance)
-            yield entry.explained_if(agrees, _PROGRAM)
+            in_the_listing = cell.agrees_with(cell.rebuilt("negative_limit"))
+            yield entry.explained_if(agrees, _PROGRAM if in_the_listing else _INFERRED)
         elif cell.later_digits:
             outcome = "prints" if agrees else "does not print"
             note = f"first digit lost in our copy; the reconstruction {outcome} the other seven"

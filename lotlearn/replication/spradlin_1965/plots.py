@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotlearn import LearningCurve, staged, style
 from lotlearn import _checks as checks
+from lotlearn import staged, style
 from lotlearn._display import amount
+from lotlearn.curves import LearningCurve
 from lotlearn.replication.spradlin_1965.printouts import printout
 from lotlearn.replication.spradlin_1965.tables import CARDS, policy
 from lotlearn.staged import raw_material
@@ -58,7 +59,9 @@ def plot_ordering(problem: raw_material.Problem) -> Figure:
     """Figures 4 to 6: every way to order for Chapter II's best 1, 2 and 3 lots, with its cost."""
     from matplotlib import pyplot
 
-    figure = pyplot.figure(figsize=(12, 6.8), layout="constrained")
+    # Fixed margins: fitting them to eight panels takes longer than drawing the panels.
+    figure = pyplot.figure(figsize=(12, 6.8), layout="none")
+    figure.subplots_adjust(left=0.06, right=0.99, bottom=0.09, top=0.91, wspace=0.1, hspace=0.58)
     layout = [["1a", "2a", "2b", "key"], ["3a", "3b", "3c", "3d"]]
     panels = figure.subplot_mosaic(layout, sharey=True)  # type: ignore[arg-type]
     for stages in (1, 2, 3):

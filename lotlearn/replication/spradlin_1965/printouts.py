@@ -43,12 +43,10 @@ class Cell:
         return {"cost": best.cost, "lot": best.lots[0], "last_lot": best.lots[-1]}[self.column]
 
     def agrees_with(self, value: float | None) -> bool:
-        """Whether every digit that we can read is that of `value`, give or take 1 in the last."""
-        if value is None or self.column != "cost":
+        """Whether every digit that we can read is that of `value`."""
+        if value is None or self.printed is not None:
             return value is not None and value == self.printed
-        if self.printed is None:
-            return bool(self.later_digits) and str(_digits(value))[1:] == self.later_digits
-        return abs(_digits(value) - _digits(self.printed)) <= 1 and 0.5 < value / self.printed < 2
+        return bool(self.later_digits) and str(_digits(value))[1:] == self.later_digits
 
 
 def _digits(cost: float) -> int:

@@ -79,7 +79,7 @@ class _Machine:
         labor = float(self.labor(1, card.end - 1))
         if "third_exponent" in self.quirks:
             labor = card.first_labor / 0.632 * (card.end**0.632 - 1)
-        printout.costs[1, 1] = float(self.setup_and_holding(card.end - 1)) + labor
+        printout.costs[1, 1] = float(self.plus_fixed_costs(Decimal(labor), card.end - 1))
         for stages in range(2, card.end):
             for unit in range(card.end, 0, -1):
                 self.search(stages, unit)
@@ -107,24 +107,24 @@ class _Machine:
     def two_stages(self, unit: int, lot: int) -> Decimal:
         place, last_lot = unit - (unit > 1), self.card.end - unit - lot
         shortfall = unit if "short_sum" in self.quirks else 0
-        first = self.setup_and_holding(lot) + self.labor(place, lot)
-        second = self.labor(place + lot - 1, last_lot, shortfall)
-        return first + self.card.setup_cost + self.holding(last_lot) + second
+        second = self.plus_fixed_costs(self.labor(place + lot - 1, last_lot, shortfall), last_lot)
+        return self.plus_fixed_costs(second + self.labor(place, lot), lot)
 
     def more_stages(self, stages: int, unit: int, lot: int) -> Decimal:
         """A first lot, and then the lots already tabulated, all priced afresh."""
         total, lost = Decimal(0), int(unit > 1)
         for remaining in range(stages, 0, -1):
             size = lot if remaining == stages else self.lots[remaining, unit]
-            total += self.setup_and_holding(size) + self.labor(unit - lost, size)
+            total += self.plus_fixed_costs(self.labor(unit - lost, size), size)
             unit, lost = unit + size, lost + 1
         return total
 
     def holding(self, lot: int) -> Decimal:
         return Decimal(self.card.holding_cost * lot * lot) / (2 * self.card.demand_rate)
 
-    def setup_and_holding(self, lot: int) -> Decimal:
-        return self.card.setup_cost + self.holding(lot)
+    def plus_fixed_costs(self, cost: Decimal, lot: int) -> Decimal:
+        # The listing's terms, added from right to left. From the left, one last digit is off.
+        return cost + self.holding(lot) + self.card.setup_cost
 
     def labor(self, place: int, lot: int, shortfall: int = 0) -> Decimal:
         if "below_one" not in self.quirks:

@@ -9,8 +9,9 @@ from functools import cache
 
 import pandas as pd
 
-from lotlearn import LearningCurve, staged
 from lotlearn import _checks as checks
+from lotlearn import staged
+from lotlearn.curves import LearningCurve
 from lotlearn.replication._printed import read_table
 from lotlearn.replication.spradlin_1965.program import Card
 from lotlearn.staged._common import first_minimum
