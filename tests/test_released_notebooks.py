@@ -25,6 +25,8 @@ def write_copy(name, folder, without=()):
     """The copy, without the cells that have any of these tags, and as Python 3.14 would run it."""
     notebook = json.loads((ARCHIVE / f"{name}.ipynb").read_bytes())
     cells = [c for c in notebook["cells"] if not {*without} & {*c["metadata"].get("tags", ())}]
+    for count, cell in enumerate(cells, start=1):
+        cell["execution_count"] = count
     cells[1]["source"] = "globals().pop('__annotations__', None)\n" + cells[1]["source"]
     path = folder / f"{name}.ipynb"
     path.write_text(json.dumps({**notebook, "cells": cells}), encoding="utf-8")
