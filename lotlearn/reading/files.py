@@ -48,8 +48,9 @@ def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
             content = stream.read(limit + 1)
     except FileNotFoundError:
         raise Unreadable(
-            f"there is no such file as {file.absolute()}; a relative path starts from the folder "
-            "where the command runs, or in JupyterLab from the notebook's folder"
+            f"there is no such file as {file.absolute()}; a relative path starts from the "
+            "notebook's folder in JupyterLab, and otherwise from the folder where the command "
+            "runs or the one that papermill's --cwd names"
         ) from None
     except OSError as error:
         raise Unreadable(f"cannot be read ({error.strerror})") from None
