@@ -178,9 +178,14 @@ def test_short_logs_of_setups_always_give_a_usable_fit():
     assert fell_back >= 4
 
 
-def test_a_fit_without_breaks_drops_into_the_other_models():
+def test_a_fit_without_breaks_drops_into_the_models():
     fit = fit_curve([1, 2, 3, 4], [100, 81, 70, 64])
     assert fit.forgetting is fit.forgetting_per(7) is None
+    costs = {"labor_cost": 1, "material_cost": 1, "carrying_rate": 0}
+    problem = dynamic.Problem(
+        [2, 3], 0, fit.curve_per(500), unit_forgetting=fit.forgetting, **costs
+    )
+    assert dynamic.evaluate(problem, [2, 3]).cost == pytest.approx(5 + fit.curve.total(1, 5) / 500)
     assert staged.solve(staged.Problem(5, 1, 10, 10, fit.curve, regression=0)).cost > 0
     assert discounted.Problem(2000, 10, 1.95, 0.2, fit.curve).setup_cost == fit.curve
 

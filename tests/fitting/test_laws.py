@@ -1,12 +1,13 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, signal, stats
 
-from lotlearn import fit_curve
+from lotlearn import LearningCurve, dynamic, fit_curve
 from lotlearn.fitting import compare_laws
 from lotlearn.forgetting import Decay, Remembered
 
@@ -51,6 +52,23 @@ def test_exact_times_give_back_their_law(law, truth, value, floor):
     assert fit.table()["estimate"].tolist() == pytest.approx([10, 0.8, value], rel=1e-4)
     # The crew's experience at the end is what a model must start from under these laws.
     assert fit.curve(fit.repetitions_made) == pytest.approx(times[-1], rel=0.02)
+
+
+@pytest.mark.parametrize("law", TRUTHS)
+def test_each_law_means_what_it_does_in_the_model(law):
+    """Lots of one unit, logged in hours with breaks in days; a period is 40 hours and 7 days."""
+    costs = {"labor_cost": 1, "material_cost": 1, "carrying_rate": 0}
+    demand = [1, 1, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1]
+    curve = LearningCurve(0.2, 0.8)
+    problem = dynamic.Problem(demand, 0, curve, unit_forgetting=TRUTHS[law], **costs)
+    runs = dynamic.evaluate(problem, demand).table()
+    days = 7 * (runs["production_start"] - runs["period"].shift(fill_value=0))
+    hours = 40 * runs["production_time"]
+    fit = fit_curve(runs["run"], hours, breaks=range(7), break_lengths=days, law=law)
+    again = dynamic.Problem(
+        demand, 0, fit.curve_per(40), unit_forgetting=fit.forgetting_per(7), **costs
+    )
+    pd.testing.assert_frame_equal(dynamic.evaluate(again, demand).table(), runs, rtol=1e-5)
 
 
 def test_breaks_may_be_given_for_each_unit():
