@@ -108,9 +108,12 @@ def plot_winners(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
         for (rate, ratio), curs, mins, starred in cells.itertuples():
             x, y = ratios.index(ratio), rates.index(rate)
             look = looks["CURS wins" if curs < mins else "MINS wins"]
-            ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, clip_on=False, **look))
+            # The cells cannot move the margins, and measuring them would be slow.
+            corner = (x - 0.5, y - 0.5)
+            ax.add_artist(Rectangle(corner, 1, 1, clip_on=False, in_layout=False, **look))
             label = f"{curs:.2f}{' *' if starred else ''}\n({mins:.2f})"
-            ax.text(x, y, label, ha="center", va="center", weight="bold" if curs < mins else None)
+            weight = "bold" if curs < mins else None
+            ax.text(x, y, label, ha="center", va="center", weight=weight, in_layout=False)
         ax.set_xticks(range(len(ratios)), [f"{ratio:g}" for ratio in ratios])
         ax.set_yticks(range(len(rates)), [f"{rate:.2f}" for rate in rates])
         ax.set(xlim=(-0.5, len(ratios) - 0.5), ylim=(len(rates) - 0.5, -0.5))
