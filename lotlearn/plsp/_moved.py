@@ -18,10 +18,10 @@ _HOMES = {
     "genetic": ["methods.genetic.evolution"],
     "highs": ["methods.milp.highs"],
     "layout": ["methods.compiled.data", "methods.compiled.tableau"],
-    "mip": ["methods.exact.branch_and_cut"],
+    "mip": ["methods.adaptive", "methods.exact.branch_and_cut", "methods.exact.enumeration"],
     "outcome": ["methods.incumbent"],
     "records": ["items"],
-    "search": ["methods.annealing.cooling"],
+    "search": ["methods.adaptive", "methods.annealing.cooling"],
     "walk": ["methods.annealing.walk"],
 }
 _RELEASED_NAMES = {"Deadline": "Clock", "Incumbent": "Outcome"}

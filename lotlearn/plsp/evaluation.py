@@ -11,12 +11,14 @@ import pandas as pd
 from lotlearn import _checks as checks
 from lotlearn.plsp.items import known_name, switch
 from lotlearn.plsp.life_cycle import stage_table
+from lotlearn.plsp.order_of_work import deadlock_cautions
 from lotlearn.plsp.plan import (
     COLUMNS,
     Lot,
     Plan,
     made_by,
     rounding_error,
+    rounding_errors,
     stock_after,
     used_by_parents,
 )
@@ -44,11 +46,11 @@ def evaluate(problem: Problem, lots: Plan | pd.DataFrame | Iterable[Any]) -> Pla
     check_problem(problem)
     ordered, violations = _sequenced(problem, _rows(problem, lots))
     made = made_by(problem, ordered)
-    stock = stock_after(problem, made)
+    stock, rounding = stock_after(problem, made), rounding_errors(problem, made)
     violations += [
-        *_overloads(problem, ordered),
-        *_shortages(problem, made, stock),
-        *_life_cycle_excesses(problem, ordered, made),
+        *_overloads(problem, ordered, rounding),
+        *_shortages(problem, made, stock, rounding),
+        *_life_cycle_excesses(problem, ordered, rounding),
     ]
     worth = (1 + problem.discount_rate) ** -stock.index.to_numpy(dtype=float)
     holding = stock.clip(lower=0).to_numpy() * [i.holding_cost for i in problem.items.values()]
@@ -58,7 +60,8 @@ def evaluate(problem: Problem, lots: Plan | pd.DataFrame | Iterable[Any]) -> Pla
         "setup_cost": math.fsum(setups),
         "holding_cost": math.fsum((holding * worth[:, None]).flat),
     }
-    return Plan(problem, ordered, parts, tuple(violations))
+    cautions = () if violations else deadlock_cautions(problem, ordered, stock, rounding)
+    return Plan(problem, ordered, parts, tuple(violations), cautions=cautions)
 
 
 def _rows(problem: Problem, lots: Any) -> list[tuple[Lot, bool]]:
@@ -142,44 +145,53 @@ def _sequenced(problem: Problem, rows: list[tuple[Lot, bool]]) -> tuple[tuple[Lo
     return tuple(ordered), faults
 
 
-def _figure(value: float) -> str:
-    return f"{value:,.9g}"
+def _figure(value: float, beside: float | None = None) -> str:
+    """Nine digits, or more where that is needed to tell it from the figure beside it."""
+    alike = beside is not None and f"{value:.9g}" == f"{beside:.9g}"
+    return f"{value:,.{15 if alike else 9}g}"
 
 
-def _overloads(problem: Problem, lots: tuple[Lot, ...]) -> Iterator[str]:
+def _overloads(problem: Problem, lots: tuple[Lot, ...], rounding: pd.DataFrame) -> Iterator[str]:
     """Eq. 7, with setup times."""
+    least = rounding.min().to_dict()
     for (machine, period), group in groupby(lots, lambda lot: (lot.machine, lot.period)):
         work = [(problem.items[lot.item], lot) for lot in group]
         needed = sum(
             item.unit_time * lot.quantity + item.setup_time * lot.setup for item, lot in work
         )
         capacity = problem.capacity(machine, period)
-        if needed > capacity + rounding_error(capacity):
+        negligible = min(item.unit_time * least[lot.item] for item, lot in work)
+        if needed > capacity + rounding_error(capacity, negligible):
             yield (
                 f"{machine} is overloaded in period {period}: "
-                f"it needs {_figure(needed)} units of time and has {_figure(capacity)}"
+                f"it needs {_figure(needed, capacity)} units of time "
+                f"and has {_figure(capacity, needed)}"
             )
 
 
-def _shortages(problem: Problem, made: pd.DataFrame, stock: pd.DataFrame) -> Iterator[str]:
+def _shortages(
+    problem: Problem, made: pd.DataFrame, stock: pd.DataFrame, rounding: pd.DataFrame
+) -> Iterator[str]:
     """Eqs. 9 and 3. Eq. 3 also holds before period 1, where the paper leaves it out."""
     used = used_by_parents(problem, made)
     for name, item in problem.items.items():
-        rounding = rounding_error(used[name].sum() + sum(item.demand or ()))
+        errors = rounding[name].to_numpy()
         for period, level in enumerate([item.initial_stock, *stock[name]]):
             waiting = used[name][period : period + item.lead_time].sum() if item.lead_time else 0
             when = f"at the end of period {period}" if period else "at the start"
             if level < 0:
                 yield f"{name} is {_figure(-level)} short {when}"
-            if waiting > max(0, level) + 2 * rounding:
+            used_by = min(period + item.lead_time, problem.periods)
+            if waiting > max(0, level) + 2 * errors[used_by - 1]:
                 yield (
                     f"{name} is not ready in time: its lead time of {item.lead_time} needs "
-                    f"{_figure(waiting)} in stock {when}, and there are {_figure(max(0, level))}"
+                    f"{_figure(waiting, level)} in stock {when}, "
+                    f"and there are {_figure(max(0, level), waiting)}"
                 )
 
 
 def _life_cycle_excesses(
-    problem: Problem, lots: tuple[Lot, ...], made: pd.DataFrame
+    problem: Problem, lots: tuple[Lot, ...], rounding: pd.DataFrame
 ) -> Iterator[str]:
     """Eqs. 11 to 14 and 16 to 19."""
     by_machine: dict[tuple[str, int], dict[str, float]] = {}
@@ -187,21 +199,23 @@ def _life_cycle_excesses(
         shares = by_machine.setdefault((lot.item, lot.period), {})
         shares[lot.machine] = shares.get(lot.machine, 0) + lot.quantity
     for stage in stage_table(problem).itertuples():
-        rounding = rounding_error(made[stage.item].sum())
+        errors = rounding[stage.item].to_numpy()
         unit_time = problem.items[stage.item].unit_time
         for period in range(stage.first, stage.last + 1):
             shares = by_machine.get((stage.item, period), {})
-            total = sum(shares.values())
-            if total > stage.lot_cap + rounding:
+            total, error = sum(shares.values()), errors[period - 1]
+            if total > stage.lot_cap + rounding_error(total, error):
                 yield (
-                    f"{stage.item} passes its lot cap in period {period}: {_figure(total)} "
-                    f"are made, and stage {stage.stage} allows {_figure(stage.lot_cap)}"
+                    f"{stage.item} passes its lot cap in period {period}: "
+                    f"{_figure(total, stage.lot_cap)} are made, "
+                    f"and stage {stage.stage} allows {_figure(stage.lot_cap, total)}"
                 )
             for machine, quantity in shares.items() if stage.capacity_weight < 1 else ():
                 allowed = stage.capacity_weight * problem.capacity(machine, period)
-                if (quantity - rounding) * unit_time > allowed:
+                taken = quantity * unit_time
+                if (quantity - rounding_error(quantity, error)) * unit_time > allowed:
                     yield (
                         f"{stage.item} passes its share of {machine} in period {period}: it takes "
-                        f"{_figure(quantity * unit_time)} units of time, and stage {stage.stage} "
-                        f"allows {_figure(allowed)}"
+                        f"{_figure(taken, allowed)} units of time, and stage {stage.stage} "
+                        f"allows {_figure(allowed, taken)}"
                     )

@@ -7,11 +7,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from lotlearn._display import amount, as_html, as_text, counted
 from lotlearn.plsp.problem import Problem
 
 _MOST_LISTED = 12
+# Relative errors. Floating point excuses the first, which at the limit of 1e12 is 0.01 of a unit.
+# The second, as from a figure typed with nine digits, is excused only if it is also negligible.
+_ARITHMETIC, _TYPED = 1e-14, 1e-8
+_WHY_STOPPED = {
+    "time_limit": " Time ran out.",
+    "interrupt": " It was interrupted.",
+    "solver_error": " HiGHS stopped with an error.",
+}
 
 
 @dataclass(frozen=True)
@@ -37,11 +46,12 @@ class Plan:
         violations: each broken constraint, in words.
         bound: no plan costs less than this. None for a plan of your own.
         optimal: whether the bound proves that no plan is cheaper.
-        stopped: why the method stopped: "finished", "time_limit" or "interrupt".
+        stopped: why the method stopped: "finished", "time_limit", "interrupt" or "solver_error".
         history: the best cost after each generation, round of the search or new plan of HiGHS.
         chromosome: for the genetic algorithm, each machine's genes.
         rules: for the genetic algorithm, the rule (1 to 5) behind each choice of a machine's
             item for the end of a period, by (machine, period).
+        cautions: what to know before relying on the plan, in words.
     """
 
     problem: Problem
@@ -55,6 +65,7 @@ class Plan:
     history: tuple[float, ...] = ()
     chromosome: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     rules: Mapping[tuple[str, int], int] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
 
     @property
     def cost(self) -> float:
@@ -105,11 +116,11 @@ class Plan:
         if self.optimal:
             lines.append("Proven optimal.")
         elif self.bound is not None:
-            why = {"time_limit": " Time ran out.", "interrupt": " It was interrupted."}
             lines.append(
                 f"Not proven optimal; no plan costs less than {amount(self.bound)}."
-                + why.get(self.stopped or "", "")
+                + _WHY_STOPPED.get(self.stopped or "", "")
             )
+        lines.extend(self.cautions)
         if self.violations:
             lines.append("Not feasible:")
             lines.extend(f"- {violation}" for violation in self.violations[:_MOST_LISTED])
@@ -139,13 +150,32 @@ def used_by_parents(problem: Problem, made: pd.DataFrame) -> dict[str, Any]:
 
 def stock_after(problem: Problem, made: pd.DataFrame) -> pd.DataFrame:
     """Eq. 2. What is only rounding error becomes 0."""
-    used, stock = used_by_parents(problem, made), {}
+    used, rounding, stock = used_by_parents(problem, made), rounding_errors(problem, made), {}
     for name, item in problem.items.items():
-        taken = used[name] + item.demand
-        level = item.initial_stock + (made[name].to_numpy() - taken).cumsum()
-        stock[name] = np.where(abs(level) > rounding_error(taken.sum()), level, 0.0)
+        flows = np.c_[made[name], -used[name], np.negative(item.demand or ())]
+        level = running_total(np.r_[item.initial_stock, flows.flat])[3::3]
+        stock[name] = np.where(abs(level) > rounding[name], level, 0.0)
     return pd.DataFrame(stock, index=made.index)
 
 
-def rounding_error(size: float) -> float:
-    return 1e-8 * size
+def running_total(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Cumulative sums along the last axis, with each addition's rounding error put back."""
+    totals = values.cumsum(axis=-1)
+    before = np.concatenate([np.zeros_like(totals[..., :1]), totals[..., :-1]], axis=-1)
+    added = totals - before
+    return totals + ((before - (totals - added)) + (values - added)).cumsum(axis=-1)
+
+
+def rounding_errors(problem: Problem, made: pd.DataFrame) -> pd.DataFrame:
+    """How far each item's stock may be off at the end of each period, and count as exact."""
+    used, gross, errors = used_by_parents(problem, made), problem.gross_demand(), {}
+    for name, item in problem.items.items():
+        taken, demand = (used[name] + item.demand).cumsum(), gross[name].to_numpy()
+        negligible = min(1e-6, 1e-3 * demand[demand > 0].min(initial=1))
+        errors[name] = np.maximum(_ARITHMETIC * taken, min(negligible, _TYPED * taken[-1]))
+    return pd.DataFrame(errors, index=made.index)
+
+
+def rounding_error(size: float, negligible: float = 1e-6) -> float:
+    """How far an amount may pass a limit of this size, and count as within it."""
+    return max(_ARITHMETIC * size, min(negligible, _TYPED * size))

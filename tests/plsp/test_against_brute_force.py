@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import replace
-from itertools import count, islice
+from itertools import count, cycle, islice
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, NoPlanFoundError, plsp
+from lotlearn.plsp.methods.annealing.cooling import Search
 from lotlearn.plsp.methods.arrays import as_arrays
 from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.exact import branch_and_cut, enumeration
 from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.plsp.methods.milp import formulation
+from lotlearn.plsp.methods.milp.multicommodity import multicommodity_bound
 from tests.plsp.reference import FEATURES, brute_force, tiny_plant
 
 ALONE = [(), *((feature,) for feature in FEATURES)]
@@ -37,7 +39,7 @@ def without_a_warm_start(half, arrays):
     if half == "highs":
         branch_and_cut.branch_and_cut(incumbent, 0, Deadline())
     else:
-        branch_and_cut.enumerate_states(incumbent, Deadline())
+        enumeration.enumerate_states(incumbent, Deadline())
     assert incumbent.bound == pytest.approx(incumbent.cost)
     return incumbent.cost * arrays.money
 
@@ -61,18 +63,21 @@ def check(problem):
     return least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "features"), list(enumerate(ALONE + ALL_BUT_ONE)))
 def test_each_feature_on_and_off(case, features):
     least = (check(tiny_plant(seed, features)) for seed in range(100 * case, 100 * case + 20))
     assert len(list(islice((cost for cost in least if cost < math.inf), 2))) == 2
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.integers(0, 10_000), st.sets(st.sampled_from(FEATURES)))
 def test_any_mixture_of_features_on_one_machine(seed, features):
     check(tiny_plant(seed, features, items=2, machines=1, periods=5))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 10_000), st.sets(st.sampled_from(ENUMERABLE)))
 def test_the_two_exact_methods_agree_past_the_reach_of_brute_force(seed, features):
@@ -86,11 +91,43 @@ def test_the_two_exact_methods_agree_past_the_reach_of_brute_force(seed, feature
         assert bound * arrays.money == pytest.approx(least)
 
 
+@pytest.mark.slow
+def test_the_multicommodity_bound_is_valid_and_sometimes_tighter():
+    tighter = 0
+    for seed, features in zip(range(36), cycle([["components"], FEATURES, ["lead_time"]])):
+        plant = tiny_plant(seed, features, items=4, machines=3, periods=4)
+        items = {
+            name: replace(
+                item,
+                demand=(0, 0, 0, *item.demand),
+                stages=(),
+                setup_cost=5 * item.setup_cost,
+                initial_stock=item.initial_stock * (name in ("P1", "P3")),
+            )
+            for name, item in plant.items.items()
+        }
+        machines = {name: replace(m, capacity=60) for name, m in plant.machines.items()}
+        arrays = as_arrays(replace(plant, items=items, machines=machines))
+        bound = multicommodity_bound(arrays, Deadline())
+        if (
+            not arrays.due[:, 0].any()
+            and -math.inf < (plain := formulation.relaxed_bound(arrays, Deadline())) < math.inf
+        ):
+            annealing = Search(Incumbent(arrays), seed, Deadline())
+            annealing.improve(0.02)
+            assert bound <= annealing.incumbent.cost * (1 + 1e-7)
+            tighter += bound > plain * 1.001
+    assert tighter >= 5
+
+
 def test_the_first_order_bound_is_valid_however_early_it_stops(monkeypatch):
     plants = (as_arrays(tiny_plant(seed, items=4, periods=6)) for seed in count())
     cases = ((a, formulation.relaxed_bound(a, Deadline())) for a in plants if not a.due[:, 0].any())
     exact = list(islice((case for case in cases if case[1] < math.inf), 8))
     monkeypatch.setattr(formulation, "_MOST_COLUMNS_FOR_SIMPLEX", 0)
+    for arrays, relaxed in exact:  # by the interior-point method
+        assert formulation.relaxed_bound(arrays, Deadline()) == pytest.approx(relaxed, rel=1e-5)
+    monkeypatch.setattr(formulation, "_INTERIOR_POINT_ENTRIES", (0, 0))
     for iterations, closeness in (50, math.inf), (10_000, 0.01):
         monkeypatch.setattr(formulation, "_FIRST_ORDER_ITERATIONS", (iterations, iterations))
         for arrays, relaxed in exact:

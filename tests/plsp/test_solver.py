@@ -2,12 +2,13 @@ import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from threading import get_ident
 
 import pytest
 
-from benchmarks.plsp_plants import synthetic, tight
+from benchmarks.plsp_plants import long_lead_times, synthetic, tight
 from lotlearn import InfeasibleError, NoPlanFoundError, plsp
-from lotlearn.plsp.methods import deadline
+from lotlearn.plsp.methods import adaptive, deadline
 from lotlearn.plsp.methods.annealing import cooling
 from lotlearn.plsp.methods.arrays import as_arrays
 from lotlearn.plsp.methods.incumbent import Incumbent
@@ -28,23 +29,32 @@ def test_the_outside_case_costs_660():
         assert (plan.cost, plan.bound, plan.gap, plan.optimal) == (660, 660, 0, True)
 
 
-@pytest.mark.parametrize(("variant", "least"), [("plain", 335), ("learning", 263.913)])
-def test_the_example_is_searched_and_proven(example, variant, least):
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("variant", "least", "seed"), [("plain", 335, 0), ("learning", 263.913, 2**70)]
+)
+def test_the_example_is_proven_by_default(example, variant, least, seed):
     problem = plsp.variant(example("paper"), variant)
-    for seed in 0, 2**70:
-        plan = plsp.solve(problem, seed=seed)
-        assert round(plan.cost, 3) == least
-        assert plan.bound < least and not plan.optimal
-    proven = plsp.solve(problem, "mip", effort=1e-6)
-    assert (round(proven.cost, 3), proven.optimal, proven.stopped) == (least, True, "finished")
+    for plan in plsp.solve(problem, seed=seed), plsp.solve(problem, "mip", effort=1e-6):
+        assert (round(plan.cost, 3), plan.optimal, plan.stopped) == (least, True, "finished")
 
 
-def test_a_fresh_plant_like_the_example_is_searched_and_proven():
-    proven = plsp.solve(tight(11), "mip")
+@pytest.mark.slow
+def test_a_fresh_plant_like_the_example_is_annealed_and_proven():
+    proven, annealing = plsp.solve(tight(11)), started(tight(11))
+    annealing.improve(0.3)
+    annealed = annealing.incumbent.cost * annealing.arrays.money
     assert proven.optimal
-    assert proven.cost - 1e-6 <= plsp.solve(tight(11)).cost <= 1.02 * proven.cost
+    assert proven.cost - 1e-6 <= annealed <= 1.02 * proven.cost
 
 
+def started(problem):
+    annealing = cooling.Search(Incumbent(as_arrays(problem)), 0, deadline.Deadline())
+    annealing.first_plan()
+    return annealing
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "ceiling"), [("small", 6510), ("medium", 15186), ("large", 50000)]
 )
@@ -57,9 +67,7 @@ def test_a_little_effort_gives_a_good_plan_and_a_bound(example, name, ceiling):
 def test_exact_pricing_is_chosen_where_rough_prices_mislead(example):
     longer = {name: replace(item, demand=item.demand * 3) for name, item in tight(3).items.items()}
     for problem, exact in (replace(tight(3), items=longer), True), (example("small"), False):
-        searching = cooling.Search(Incumbent(as_arrays(problem)), 0, deadline.Deadline())
-        searching.first_plan()
-        assert searching.exact == exact
+        assert started(problem).exact == exact
 
 
 @pytest.mark.parametrize("vast", [False, True])
@@ -101,6 +109,7 @@ def at_each_look(monkeypatch, action):
 UNDER_WAY = {"search": "search: cost", "genetic": "generation 5", "mip": "HiGHS: cost"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("reason", ["interrupt", "time_limit"])
 def test_a_stopped_solve_returns_its_best_plan(example, monkeypatch, method, reason):
@@ -122,8 +131,20 @@ def test_a_stopped_solve_returns_its_best_plan(example, monkeypatch, method, rea
     assert plan.bound < plan.cost
 
 
-def test_the_search_uses_its_time_limit(example):
-    assert plsp.solve(example("small"), time_limit=2).stopped == "time_limit"
+@pytest.mark.slow
+def test_the_search_uses_its_time_limit_and_bounds_in_a_second_thread(example, monkeypatch):
+    threads, bound = [], adaptive._bound
+    monkeypatch.setattr(adaptive, "_bound", lambda *a: (threads.append(get_ident()), bound(*a)))
+    plan = plsp.solve(example("medium"), time_limit=2)
+    assert (plan.stopped, plan.feasible) == ("time_limit", True)
+    assert len(threads) == 1 and threads != [get_ident()]
+
+
+@pytest.mark.slow
+def test_a_proof_on_the_second_core_ends_the_search_early():
+    plan = plsp.solve(long_lead_times(1), time_limit=1e4)
+    assert (plan.stopped, plan.optimal) == ("finished", True)
+    assert plan.cost == pytest.approx(plsp.solve(long_lead_times(1)).cost)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -140,7 +161,7 @@ def test_only_long_solves_show_progress(example, monkeypatch, capsys):
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr(deadline, "_SECONDS_A_LINE", 0)
     plsp.solve(example("paper"), effort=0.01)
-    assert re.search(r"\d+ s, search: cost [\d.]+, bound 223.04", capsys.readouterr().err)
+    assert re.search(r"\d+ s, search: cost [\d.]+, bound 22[\d.]+", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lotlearn.plsp.life_cycle import stage_table
+from lotlearn.plsp.plan import running_total
 from lotlearn.plsp.problem import Problem
 
 Floats = NDArray[np.float64]
@@ -70,6 +71,13 @@ class Arrays:
     def just_in_time_cost(self) -> float:
         """The holding cost if everything were made when due: initial stock and lead times."""
         return self.idle_cost + math.fsum((self.unit_cost * np.diff(self.due)).flat)
+
+    @property
+    def unavoidable_setup_cost(self) -> float:
+        """Each item that must be made, and that no machine is ready for, needs a setup in time."""
+        unready = (self.due[:, -1] > 0) & ~np.isin(np.arange(len(self.names)), self.initial_item)
+        in_time = self.due[:, :-1] == 0
+        return math.fsum(np.where(in_time, self.setup_cost, np.inf).min(axis=1)[unready])
 
     @property
     def unit_cost(self) -> Floats:
@@ -186,13 +194,13 @@ def net_requirements(
     """Material requirements planning: net each item's needs, from the end products down."""
     items, periods = demand.shape
     due = np.zeros((items, periods + 1))
-    due[:, 1:] = demand.cumsum(axis=1)
+    due[:, 1:] = running_total(demand)
     for j in range(items):
         ahead = np.minimum(np.arange(periods + 1) + lead_time[j], periods)
         for i in np.flatnonzero(factor[j]):
             due[j] += factor[j, i] * due[i, ahead]
         net = due[j] - initial_stock[j]
-        due[j] = np.where(net > 1e-12 * initial_stock[j], net, 0)
+        due[j] = np.where(net > 4e-15 * initial_stock[j], net, 0)
     return due
 
 

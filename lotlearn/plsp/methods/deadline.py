@@ -1,4 +1,4 @@
-"""The time limit, the progress line and the interrupt, shared by the three methods."""
+"""The time limit, the progress line and the interrupt, shared by all methods."""
 
 import math
 import signal
@@ -19,6 +19,8 @@ class Deadline:
         self.limit = math.inf if time_limit is None else time_limit
         self.interrupted = False
         self.news = ""
+        self._ended = False
+        self._owner = threading.current_thread()
         self._start = time.perf_counter()
         self._next_line = _QUIET_SECONDS if progress else math.inf
         self._line: Any = None
@@ -29,11 +31,20 @@ class Deadline:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
+        return 0.0 if self.interrupted or self._ended else max(0.0, self.limit - self.elapsed)
+
+    @contextmanager
+    def ended(self) -> Iterator[None]:
+        """Within the block the time is up, which stops the work of other threads."""
+        self._ended = True
+        try:
+            yield
+        finally:
+            self._ended = False
 
     def is_up(self) -> bool:
         """Methods ask this often, so it also keeps the progress line, which shows `news`."""
-        if self.elapsed >= self._next_line:
+        if self.elapsed >= self._next_line and threading.current_thread() is self._owner:
             from tqdm import tqdm
 
             if self._line is None:

@@ -2,12 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
-
-import numpy as np
+from threading import Lock
 
 from lotlearn.plsp.methods.arrays import Arrays, Solution
 
 _PROOF_TOLERANCE = 1e-6
+_UPDATING = Lock()  # Under a time limit, two threads share an incumbent.
+
+
+def meets(cost: float, bound: float) -> bool:
+    """Whether a bound proves a cost optimal."""
+    return math.isclose(cost, bound, rel_tol=_PROOF_TOLERANCE)
 
 
 @dataclass
@@ -18,16 +23,13 @@ class Incumbent:
     best: Solution | None = None
     bound: float = field(init=False)
     finished: bool = False
+    solver_failed: bool = False
     history: list[float] = field(default_factory=list)
     rules: dict[tuple[str, int], int] = field(default_factory=dict)
     chromosome: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        # Each item that must be made, and that no machine is ready for, needs a setup in time.
-        a = self.arrays
-        unready = (a.due[:, -1] > 0) & ~np.isin(np.arange(len(a.names)), a.initial_item)
-        in_time = a.due[:, :-1] == 0
-        self.bound = math.fsum(np.where(in_time, a.setup_cost, np.inf).min(axis=1)[unready])
+        self.bound = self.arrays.unavoidable_setup_cost
 
     @property
     def cost(self) -> float:
@@ -35,16 +37,27 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
-        return self.best is not None and math.isclose(
-            self.cost, self.bound, rel_tol=_PROOF_TOLERANCE, abs_tol=1e-9
-        )
+        return self.best is not None and (meets(self.cost, self.bound) or abs(self.cost) < 1e-9)
 
-    def offer(self, solution: Solution | None) -> None:
-        if solution is not None and solution.cost < self.cost * (1 - 1e-12):
-            self.best = solution
+    @property
+    def settled(self) -> bool:
+        """Whether the bound leaves nothing to look for."""
+        return self.proven or self.bound >= self.cost
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.bound / self.cost if self.cost else 0.0
+
+    def offer(self, solution: Solution | None) -> bool:
+        """Keep the solution if it is the best so far, and say whether it was."""
+        with _UPDATING:
+            if is_better := solution is not None and solution.cost < self.cost * (1 - 1e-12):
+                self.best = solution
+        return is_better
 
     def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+        with _UPDATING:
+            self.bound = max(self.bound, bound)
 
     def describe(self, cost: float = math.inf, bound: float = 0.0) -> str:
         """For the progress line, with any cost and bound that are not yet in hand."""

@@ -1,4 +1,4 @@
-"""The default method: rounds of simulated annealing, and a bound from the linear relaxation."""
+"""The cooling schedule: how many rounds of annealing, how hot, and how their moves are priced."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from lotlearn.plsp.methods.arrays import Arrays, Solution
 from lotlearn.plsp.methods.compiled.tableau import tableau_cells
 from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.incumbent import Incumbent
-from lotlearn.plsp.methods.milp.formulation import best_quantities, proves_infeasible, relaxed_bound
+from lotlearn.plsp.methods.milp.formulation import best_quantities, find_bound
 
 # Cells of the simplex tableau, up to which exact pricing is cheap, affordable and possible.
 _CHEAP_CELLS, _AFFORDABLE_CELLS, _POSSIBLE_CELLS = 25_000, 1_000_000, 4_000_000
@@ -38,21 +38,6 @@ _EXACT = Cooling(0.8, 0.13, exact=True)
 _FINISH = Cooling(0.06, 0.02, exact=True, margin=0.3)
 
 
-def search(incumbent: Incumbent, seed: int, effort: float, deadline: Deadline) -> None:
-    searching = Search(incumbent, seed, deadline)
-    searching.first_plan()
-    searching.find_bound()
-    needs_polish = searching.cells > _POSSIBLE_CELLS
-    if deadline.limit < math.inf:
-        searching.improve_until((0.9 if needs_polish else 0.99) * deadline.limit)
-    else:
-        searching.improve(effort)
-    if needs_polish and incumbent.best is not None:
-        incumbent.offer(best_quantities(incumbent.arrays, incumbent.best.states, deadline))
-        incumbent.history.append(incumbent.cost)
-    incumbent.finished = deadline.limit == math.inf and not deadline.is_up()
-
-
 class Search:
     """Improves `incumbent`, which holds the best plan whenever the search is stopped."""
 
@@ -67,12 +52,12 @@ class Search:
             self.walk.compile()
 
     def is_over(self) -> bool:
-        return self.deadline.is_up() or self.incumbent.proven or self.incumbent.bound == math.inf
+        return self.deadline.is_up() or self.incumbent.settled
 
     def first_plan(self) -> None:
         """Quick rough rounds, or where those are slow or fail, the paper's backward construction.
 
-        They also show whether rough prices will do: where capacity is tight they mislead.
+        They also show whether the backward pass will do for pricing: tight capacity misleads it.
         """
         walk, undecided = self.walk, _CHEAP_CELLS < self.cells <= _AFFORDABLE_CELLS
         for _ in range(_PROBES if undecided else int(self.slots <= _VAST)):
@@ -93,18 +78,7 @@ class Search:
                 self._rescale(self.incumbent.best)
 
     def find_bound(self) -> None:
-        incumbent, deadline, seconds = (
-            self.incumbent,
-            self.deadline,
-            _SHARE_FOR_THE_BOUND * self.deadline.limit,
-        )
-        deadline.news = f"bounding: {incumbent.describe()}"
-        if not self.is_over():
-            incumbent.raise_bound(relaxed_bound(self.arrays, deadline, seconds))
-        if incumbent.best is None and not self.is_over():
-            incumbent.raise_bound(
-                math.inf if proves_infeasible(self.arrays, deadline, seconds) else 0
-            )
+        find_bound(self.incumbent, self.deadline, _SHARE_FOR_THE_BOUND * self.deadline.limit)
 
     def improve(self, effort: float, seconds: float = math.inf) -> None:
         """Counted work: unless `seconds` cut it short, a seed and an effort fix the plan."""
@@ -120,7 +94,27 @@ class Search:
 
     def improve_until(self, seconds: float) -> None:
         while not self.is_over() and (left := seconds - self.deadline.elapsed) > 0:
-            self._round(self._longest_round(), left)
+            self.round(left)
+
+    def round(self, seconds: float) -> None:
+        """One round, as long as is useful or as `seconds` allow."""
+        self._round(self._longest_round(), seconds)
+
+    def polish(self) -> None:
+        """Where the tableau is too large for our simplex method, HiGHS sets the quantities."""
+        incumbent = self.incumbent
+        if self.cells > _POSSIBLE_CELLS and incumbent.best is not None:
+            incumbent.offer(best_quantities(self.arrays, incumbent.best.states, self.deadline))
+            incumbent.history.append(incumbent.cost)
+
+    def challenge_bound(self) -> None:
+        """Look near a plan that is said to be optimal for a cheaper one, which would refute it."""
+        best, walk = self.incumbent.best, self.walk
+        if best is not None and self.incumbent.proven and self.cells <= _AFFORDABLE_CELLS:
+            walk.go_to(best.states)
+            walk.best = best.cost
+            walk.advance(min(20 * self.slots, 2_000), 0, 1e4 * self.scale, exact=True)
+            self._keep()
 
     def _longest_round(self) -> float:
         """Past this many moves, a fresh start gains more than slower cooling."""
@@ -155,7 +149,7 @@ class Search:
         if cooling is _EXACT:
             most = min(most, 25 * _WORK_A_CALL / self.cells)
         step = math.ceil(min(most, moves / _STEPS_A_ROUND))
-        while progress < 1 and not deadline.is_up():
+        while progress < 1 and not self.is_over():
             temperature = self.scale * cooling.hot * (cooling.cold / cooling.hot) ** progress
             feasible = self.walk.advance(
                 step, temperature, penalty, cooling.exact, cooling.margin * self.scale

@@ -24,6 +24,8 @@ from lotlearn.plsp.methods.compiled.prefixes import cheapest_prefix
 from lotlearn.plsp.methods.compiled.simplex import optimize
 from lotlearn.plsp.methods.compiled.tableau import Programme, tableau_cells
 from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.incumbent import Incumbent
+from lotlearn.plsp.methods.milp.formulation import best_quantities
 
 _MAX_TRANSITIONS = 3_000_000
 _MAX_TABLEAU_CELLS = 200_000
@@ -44,13 +46,27 @@ def applies(a: Arrays) -> bool:
     )
 
 
-def cheapest_states(a: Arrays, to_beat: float, deadline: Deadline) -> tuple[float, Ints | None]:
+def enumerate_states(
+    incumbent: Incumbent, deadline: Deadline, programmes: float = math.inf
+) -> None:
+    """Raise the bound, to the optimum if so many linear programmes are enough."""
+    deadline.news = f"enumeration: {incumbent.describe()}"
+    bound, states = cheapest_states(incumbent.arrays, incumbent.cost, deadline, programmes)
+    if states is not None:
+        incumbent.offer(best_quantities(incumbent.arrays, states, Deadline()))
+        incumbent.history.append(incumbent.cost)
+    incumbent.raise_bound(bound)
+
+
+def cheapest_states(
+    a: Arrays, to_beat: float, deadline: Deadline, programmes: float = math.inf
+) -> tuple[float, Ints | None]:
     """A lower bound, and the optimal states if they cost less than `to_beat`.
 
     The bound is the optimum, unless the work grew past its limits or the time was up.
     """
     to_beat *= 1 - 1e-9
-    periods, tree = a.shape[2], _Tree(a, deadline)
+    periods, tree = a.shape[2], _Tree(a, deadline, min(programmes, _PROGRAMMES_IN_ALL))
     joint, cost, path, via = tree.prefixes
 
     # Each period alone: its setups, and a period's holding of what it cannot make for itself.
@@ -82,7 +98,7 @@ def cheapest_states(a: Arrays, to_beat: float, deadline: Deadline) -> tuple[floa
 class _Tree:
     """The kernel's working memory, and the count of its work."""
 
-    def __init__(self, a: Arrays, deadline: Deadline) -> None:
+    def __init__(self, a: Arrays, deadline: Deadline, programmes: float) -> None:
         times, joint = a.shape[2] + 1, np.array(list(itertools.product(*_options(a))), np.int64)
         self.prefixes = Prefixes(
             joint_states=joint,
@@ -91,7 +107,7 @@ class _Tree:
             cost_via=np.zeros((times, len(joint), len(joint))),
         )
         self.order = np.zeros_like(self.prefixes.cost_via, np.int64)
-        self.solved, self.deadline = 0, deadline
+        self.programmes_left, self.deadline = programmes, deadline
         tableau, self._root = _free_periods(a)
         self._stack = Basis._make(np.tile(part, (times, 1)) for part in self._root)
         trail = np.zeros((3, times), np.int64)
@@ -116,10 +132,11 @@ class _Tree:
         for levels, part in zip(self._stack, self._root, strict=True):
             levels[horizon] = part
         for goal in range(len(self.prefixes.joint_states)):
-            budget = int(min(_PROGRAMMES_A_PREFIX, self.deadline.left * _PROGRAMMES_A_SECOND))
+            in_time = self.deadline.left * _PROGRAMMES_A_SECOND
+            budget = int(min(_PROGRAMMES_A_PREFIX, self.programmes_left, in_time))
             count = self._kernel(horizon, goal, budget, descend)
-            self.solved += count
-            if count < 0 or self.solved > _PROGRAMMES_IN_ALL or self.deadline.is_up():
+            self.programmes_left -= count
+            if count < 0 or self.deadline.is_up():
                 return False
         return True
 

@@ -10,13 +10,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lotlearn.plsp.methods.arrays import Arrays, Floats, Ints, Solution
+from lotlearn.plsp.methods.arrays import NO_ITEM, Arrays, Floats, Ints, Solution
 from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.plsp.methods.milp.highs import Model, Status
 
 _COVER_ENTRIES = 150_000
 _MOST_COLUMNS_FOR_SIMPLEX = 1_000
+_INTERIOR_POINT_ENTRIES = 40_000, 250_000  # up to which it is the first choice, and the second
 _FIRST_ORDER_WORK = 1e9  # iterations times entries of the matrix
 _FIRST_ORDER_ITERATIONS = 1_000, 10_000  # the fewest and the most
 _SIMPLEX_WORK = 1e8  # iterations times columns
@@ -58,18 +61,30 @@ class Quantities(Model):
             )
 
 
-def best_quantities(a: Arrays, states: Ints, deadline: Deadline) -> Solution | None:
-    """The cheapest plan with these setup states, if there is one and time to find it."""
-    model = Quantities(a, a.largest * a.allowed(states))
+def best_quantities(
+    a: Arrays, states: Ints, deadline: Deadline, refine: bool = False
+) -> Solution | None:
+    """The cheapest plan with these setup states, if there is one and time to find it.
+
+    With `refine`, it is feasible to the last digits, and not only within HiGHS's tolerance.
+    """
     item, machine, period = a.choices
+    # `largest` is a difference of sums, whose rounding could leave a small need just out of reach.
+    model = Quantities(a, (a.rate[a.choices] if refine else a.largest) * a.allowed(states))
     changes, arriving = states[:, 1:] != states[:, :-1], states[:, 1:]
     time = machine * a.shape[2] + period, model.q, a.unit_time[item]
     model.add_rows(a.capacity.size, time, upper=a.capacity - changes * a.setup_time[arriving])
     model.set(primal_feasibility_tolerance=1e-9)
+    if refine and np.isfinite(a.most).all():
+        model.highs.changeColsBounds(
+            len(a.names), model.surplus[:, -1], *np.zeros((2, len(a.names)))
+        )
     if model.run(deadline) != Status.kOptimal:
         return None
     setups = math.fsum(a.setup_cost[arriving, np.arange(a.shape[2])][changes])
-    return Solution(states, model.values()[model.q], model.highs.getObjectiveValue() + setups)
+    cost = model.highs.getObjectiveValue() + setups
+    values = model.refined_values(deadline) if refine else model.values()
+    return None if values is None else Solution(states, values[model.q], cost)
 
 
 class Formulation(Quantities):
@@ -93,7 +108,13 @@ class Formulation(Quantities):
         self.add_rows(slots, *times, upper=a.capacity)
         self.add_rows(count, (each, x, 1), (each, after, -1), (each, before, 1), lower=0)
         self.add_rows(count, (each, x, 1), (each, after, -1), upper=0)
-        self.add_rows(count, (each, x, 1), (each, before, 1), upper=1)
+        # A machine is set up for an item only if it neither has it nor keeps any other.
+        self.kept = self.add_columns(np.zeros(a.capacity.shape), upper=1)
+        kept = self.kept.ravel()
+        keeping = (slot, after, 1), (slot, x, -1), (np.arange(slots), kept, -1)
+        self.add_rows(slots, *keeping, lower=0, upper=0)
+        others = (each, kept[slot], 1), (each, after, -1), (each, x, 1)
+        self.add_rows(count, (each, x, 1), (each, before, 1), *others, upper=1)
         time_left = np.maximum(0, a.capacity[machine, period] - a.setup_time[item])
         after_setup = np.minimum(a.largest, time_left / a.unit_time[item])
         links = (each, self.q, 1), (each, before, -a.largest), (each, x, -after_setup)
@@ -127,15 +148,42 @@ class Formulation(Quantities):
         if self.highs.getNumCol() > _MOST_COLUMNS_FOR_SIMPLEX:
             self.set(mip_lp_solver="ipx")
 
+    def economize(self) -> None:
+        """For a short run from a good plan: leave out what HiGHS does once, and at length."""
+        self.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_heuristic_effort=0.0)
+        self.set(mip_lp_solver="simplex", mip_detect_symmetry=False)
+        for heuristic in "feasibility_jump", "rens", "rins", "root_reduced_cost":
+            self.set(**{f"mip_heuristic_run_{heuristic}": False})
+
+    def fix_states(self, states: Ints, free: NDArray[np.bool_]) -> None:
+        """Fix the state at the end of each period, except on the `free` machines and periods."""
+        chosen, open_ = states[self.machine, 1:] == self.item[:, None], free[self.machine]
+        lower, upper = (chosen & ~open_).ravel() * 1.0, (chosen | open_).ravel() * 1.0
+        self.highs.changeColsBounds(lower.size, self.y[:, 1:].ravel(), lower, upper)
+
+    def safe_bound(self) -> float:
+        """A lower bound from the last run's row prices, whether or not that run was accurate."""
+        a = self.arrays
+        upper, most_made = np.array(self.highs.getLp().col_upper_), np.zeros(a.due.shape)
+        np.add.at(most_made, (a.choices[0], a.choices[2] + 1), a.largest)
+        upper[self.surplus[:, 1:]] = np.minimum(most_made.cumsum(axis=1)[:, 1:], a.most)
+        return self.weak_duality_bound(upper)
+
     def start_from(self, solution: Solution) -> None:
-        a, values = self.arrays, np.zeros(self.highs.getNumCol())
+        values = self.values_of(solution)
+        self.highs.setSolution(len(values), np.arange(len(values)), values)
+
+    def values_of(self, solution: Solution) -> Floats:
+        a, values = self.arrays, np.zeros(self.kept.max() + 1)
         item, _, period = a.choices
         made = np.zeros(a.due.shape)
         np.add.at(made, (item, period + 1), solution.quantities)
         states = solution.states[self.machine] == self.item[:, None]
         values[self.q], values[self.surplus] = solution.quantities, made.cumsum(axis=1) - a.due
         values[self.y], values[self.x] = states, states[:, 1:] & ~states[:, :-1]
-        self.highs.setSolution(len(values), np.arange(len(values)), values)
+        before, after = solution.states[:, :-1], solution.states[:, 1:]
+        values[self.kept] = (before == after) & (after != NO_ITEM)
+        return values
 
     def states_in(self, values: Floats) -> Ints:
         """Where the solution drops a setup for nothing, the machine keeps it, at no cost."""
@@ -147,23 +195,36 @@ class Formulation(Quantities):
 
 def relaxed_bound(a: Arrays, deadline: Deadline, seconds: float = math.inf) -> float:
     """A lower bound from the linear relaxation; infinite if that shows that no plan exists."""
-    model = Formulation(a)
+    model, bound, until = Formulation(a), -math.inf, deadline.elapsed + seconds
     model.add_covers()
-    if model.highs.getNumCol() > _MOST_COLUMNS_FOR_SIMPLEX:
-        # A first-order method gets within 1% a hundred times sooner. Older HiGHS has only "pdlp".
-        iterations = int(
-            np.clip(_FIRST_ORDER_WORK / model.highs.getNumNz(), *_FIRST_ORDER_ITERATIONS)
-        )
-        model.set(solver="pdlp", presolve="off", pdlp_iteration_limit=iterations)
-        model.set(solver="hipdlp")
+    if model.highs.getNumCol() <= _MOST_COLUMNS_FOR_SIMPLEX:
+        if (status := model.run(deadline, seconds)) == Status.kOptimal:
+            return model.safe_bound()
+        return math.inf if status == Status.kInfeasible else bound
+    entries, (fewest, most) = model.highs.getNumNz(), _INTERIOR_POINT_ENTRIES
+    if entries > fewest:
+        # A first-order method mostly gets within 1%, and far sooner. Very unequal costs stall it.
+        iterations = int(np.clip(_FIRST_ORDER_WORK / entries, *_FIRST_ORDER_ITERATIONS))
+        model.set(solver="hipdlp", presolve="off", pdlp_iteration_limit=iterations)
         if model.run(deadline, seconds) is None:
-            return -math.inf
-    elif (status := model.run(deadline, seconds)) != Status.kOptimal:
-        return math.inf if status == Status.kInfeasible else -math.inf
-    upper, most_made = np.array(model.highs.getLp().col_upper_), np.zeros(a.due.shape)
-    np.add.at(most_made, (a.choices[0], a.choices[2] + 1), a.largest)
-    upper[model.surplus[:, 1:]] = np.minimum(most_made.cumsum(axis=1)[:, 1:], a.most)
-    return model.weak_duality_bound(upper)
+            return bound
+        bound = model.safe_bound()
+        if entries > most or math.isclose(bound, model.highs.getObjectiveValue(), rel_tol=0.03):
+            return bound
+        model.highs.clearSolver()
+    model.set(solver="ipx", presolve="choose", run_crossover="off")
+    if model.run(deadline, until - deadline.elapsed) is None:
+        return bound
+    return max(bound, model.safe_bound())
+
+
+def find_bound(incumbent: Incumbent, deadline: Deadline, seconds: float) -> None:
+    """Raise the bound to the linear relaxation's, and with no plan yet, look for infeasibility."""
+    a, deadline.news = incumbent.arrays, f"bounding: {incumbent.describe()}"
+    if not (incumbent.settled or deadline.is_up()):
+        incumbent.raise_bound(relaxed_bound(a, deadline, seconds))
+    if incumbent.best is None and not (incumbent.settled or deadline.is_up()):
+        incumbent.raise_bound(math.inf if proves_infeasible(a, deadline, seconds) else 0)
 
 
 def proves_infeasible(

@@ -15,6 +15,7 @@ from lotlearn.plsp.methods.deadline import Deadline
 Status = highspy.HighsModelStatus
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and coefficients, broadcast together
 
+_ROUNDING = 1e-15  # the relative error that a few operations leave in a number
 _GRACE_SECONDS = 0.2
 
 
@@ -23,10 +24,20 @@ class Model:
 
     def __init__(self) -> None:
         self.highs: Any = highspy.Highs()
-        self.set(output_flag=False, threads=1)
+        self.set(output_flag=False, threads=1, small_matrix_value=1e-12)
         stop = self._stop = Event()
-        for callback in (self.highs.cbSimplexInterrupt, self.highs.cbMipInterrupt):
-            callback.subscribe(lambda event: event.interrupt(stop.is_set()))
+        checks_left = self._checks_left = [math.inf]
+
+        def interrupt(event: Any) -> None:
+            event.interrupt(stop.is_set())
+
+        def count_and_interrupt(event: Any) -> None:
+            checks_left[0] -= 1
+            event.interrupt(stop.is_set() or checks_left[0] < 0)
+
+        self.highs.cbSimplexInterrupt.subscribe(interrupt)
+        self.highs.cbIpmInterrupt.subscribe(interrupt)
+        self.highs.cbMipInterrupt.subscribe(count_and_interrupt)
 
     def set(self, **options: object) -> None:
         for name, value in options.items():
@@ -53,6 +64,29 @@ class Model:
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
 
+    def has_solution(self) -> bool:
+        return bool(self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
+
+    def refined_values(self, deadline: Deadline) -> Floats | None:
+        """Iterative refinement: solve again for the solution's error, greatly magnified.
+
+        Each row then holds up to the rounding of its own terms, or else the answer is None.
+        The model is used up.
+        """
+        lp, values = self.highs.getLp(), self.values()
+        matrix, rows, columns = _matrix(lp), lp.num_row_, np.arange(lp.num_col_)
+        errors = _ROUNDING * (abs(matrix) @ abs(values))
+        limits = np.array([lp.row_lower_ - errors, lp.row_upper_ + errors])
+        bounds = np.array([lp.col_lower_, lp.col_upper_]) * [[1], [1 + _ROUNDING]]
+        for zoom in 2.0**20, 2.0**40:
+            self.highs.changeColsBounds(len(columns), columns, *(bounds - values) * zoom)
+            self.highs.changeRowsBounds(rows, np.arange(rows), *(limits - matrix @ values) * zoom)
+            self.run(deadline)
+            if not self.has_solution():
+                return None if zoom == 2.0**20 else values
+            values = np.clip(values + self.values() / zoom, *bounds)
+        return values
+
     def weak_duality_bound(self, upper: Floats) -> float:
         """A lower bound, for columns within `upper`, from any row prices, however rough."""
         lp, prices = self.highs.getLp(), np.array(self.highs.getSolution().row_dual)
@@ -60,15 +94,19 @@ class Model:
             return -np.inf
         limits = np.where(prices > 0, lp.row_lower_, lp.row_upper_)
         prices, limits = np.where(np.isfinite(limits), (prices, limits), 0)
-        stored, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
-        kind = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
-        matrix = kind((stored.value_, stored.index_, stored.start_), shape=shape)
-        reduced = lp.col_cost_ - matrix.T @ prices
+        reduced = lp.col_cost_ - _matrix(lp).T @ prices
         cheapest = np.where(reduced > 0, lp.col_lower_, upper)
         return math.fsum([lp.offset_, *(prices * limits), *(reduced * cheapest)])
 
-    def run(self, deadline: Deadline, seconds: float = np.inf) -> Status | None:
-        """None if there was no time, or HiGHS is still winding down and must be left alone."""
+    def run(
+        self, deadline: Deadline, seconds: float = np.inf, checks: float = np.inf
+    ) -> Status | None:
+        """None if there was no time, or HiGHS is still winding down and must be left alone.
+
+        Branch and cut asks whether to stop about once for each node and round of cuts. `checks`
+        limits how often, and so limits its work in a way that is the same in every run.
+        """
+        self._checks_left[0] = checks
         seconds = min(seconds, deadline.left)
         if seconds <= 0:
             return None
@@ -96,3 +134,9 @@ class Model:
         status: Status = self.highs.getModelStatus()
         # No plan costs less than 0, so "unbounded or infeasible" can only be the second.
         return Status.kInfeasible if status == Status.kUnboundedOrInfeasible else status
+
+
+def _matrix(lp: Any) -> Any:
+    stored = lp.a_matrix_
+    kind = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
+    return kind((stored.value_, stored.index_, stored.start_), shape=(lp.num_row_, lp.num_col_))

@@ -1,0 +1,148 @@
+"""How the methods are combined: `search`, the default, and `prove`, for `method="mip"`."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+from lotlearn.plsp.methods.annealing.cooling import Search
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.exact import enumeration
+from lotlearn.plsp.methods.exact.branch_and_cut import branch_and_cut
+from lotlearn.plsp.methods.incumbent import Incumbent
+from lotlearn.plsp.methods.milp.fix_and_optimize import FixAndOptimize
+from lotlearn.plsp.methods.milp.formulation import find_bound
+from lotlearn.plsp.methods.milp.multicommodity import multicommodity_bound
+
+# Choices of item, machine and period, up to which a plant is tiny, small, or within HiGHS's reach.
+_TINY, _SMALL, _WITHIN_REACH = 60, 400, 5_000
+_FIRST_EFFORT = 0.2
+_TINY_GAP, _NARROW_GAP, _WIDE_GAP = 0.01, 0.04, 0.15
+_POOR_ANNEALING = 0.02  # If HiGHS beats a short annealing by this share, a long one is left out.
+# Work at an effort of 1.
+_PROGRAMMES_TO_TRY, _PROGRAMMES_IF_TIGHT = 100_000, 2_000_000
+_CHECKS_FOR_A_PROOF = 50_000  # divided by the plant's choices
+_FIXING_STEPS, _FIXING_PATIENCE = 30, 3
+_PROGRAMMES_A_SECOND = 150_000
+
+
+def search(incumbent: Incumbent, seed: int, effort: float, deadline: Deadline) -> None:
+    """Annealing, then fix-and-optimize while it pays, and a proof wherever one is cheap."""
+    annealing = Search(incumbent, seed, deadline)
+    annealing.first_plan()
+    if deadline.limit < math.inf:
+        _search_until_deadline(annealing)
+    else:
+        _search_with_counted_work(annealing, effort)
+        incumbent.finished = not deadline.is_up()
+    annealing.challenge_bound()
+
+
+def prove(
+    incumbent: Incumbent, seed: int, effort: float, deadline: Deadline, highs_only: bool
+) -> None:
+    """A short annealing, enumeration where it applies, then branch and cut until the end."""
+    annealing = Search(incumbent, seed, deadline)
+    annealing.first_plan()
+    annealing.find_bound()
+    annealing.improve(_FIRST_EFFORT * effort, seconds=0.3 * deadline.limit)
+    if not (annealing.is_over() or highs_only) and enumeration.applies(incumbent.arrays):
+        enumeration.enumerate_states(incumbent, deadline)
+    if not annealing.is_over():
+        branch_and_cut(incumbent, seed, deadline)
+    incumbent.finished = not deadline.is_up()
+    annealing.challenge_bound()
+
+
+def _search_with_counted_work(annealing: Search, effort: float) -> None:
+    """Every step is limited by a count and never by the time, so a seed fixes the plan."""
+    incumbent, seed, deadline = annealing.incumbent, annealing.seed, annealing.deadline
+    size, fixing = len(incumbent.arrays.largest), FixAndOptimize(incumbent, seed, deadline)
+
+    def fix_and_optimize() -> None:
+        # Where the first steps gain nothing, the annealing has done its job.
+        steps = int(effort * _FIXING_STEPS)
+        if fixing.improve(_FIXING_PATIENCE, min(steps, _FIXING_PATIENCE)):
+            fixing.improve(2 * _FIXING_PATIENCE * max(1, effort), steps)
+
+    annealing.find_bound()
+    if size <= _SMALL:
+        annealing.improve(_FIRST_EFFORT * effort)
+        _try_enumeration(annealing, effort * _PROGRAMMES_TO_TRY, effort * _PROGRAMMES_IF_TIGHT)
+        annealed = incumbent.cost
+        if size > _TINY and incumbent.gap > _TINY_GAP:
+            fix_and_optimize()
+        promising = size <= _TINY or incumbent.best is None or incumbent.gap <= _NARROW_GAP
+        if promising and not annealing.is_over():
+            branch_and_cut(incumbent, seed, deadline, effort * _CHECKS_FOR_A_PROOF / size)
+        if incumbent.gap <= _TINY_GAP and effort <= 1:
+            return
+        if incumbent.cost < annealed * (1 - _POOR_ANNEALING) < math.inf:
+            return
+    before = incumbent.cost
+    annealing.improve(effort)
+    annealing.polish()
+    if size <= _WITHIN_REACH and incumbent.cost < before:
+        fix_and_optimize()
+
+
+def _search_until_deadline(annealing: Search) -> None:
+    """This thread looks for plans, while a second one works on the bound."""
+    incumbent, deadline = annealing.incumbent, annealing.deadline
+    if enumerable := enumeration.applies(incumbent.arrays):
+        annealing.find_bound()
+        annealing.improve(_FIRST_EFFORT, seconds=0.15 * deadline.limit)
+        affordable = 0.6 * deadline.left * _PROGRAMMES_A_SECOND
+        _try_enumeration(annealing, min(affordable / 6, _PROGRAMMES_TO_TRY), affordable)
+    with ThreadPoolExecutor(1) as second_core:
+        bounding = second_core.submit(_bound, incumbent, annealing.seed, deadline, enumerable)
+        try:
+            _find_plans(annealing, started=enumerable)
+        finally:
+            with deadline.ended():
+                bounding.result()
+
+
+def _find_plans(annealing: Search, started: bool) -> None:
+    incumbent, deadline = annealing.incumbent, annealing.deadline
+    if len(incumbent.arrays.largest) > _WITHIN_REACH:
+        annealing.improve_until(0.9 * deadline.limit)
+        annealing.polish()
+        annealing.improve_until(deadline.limit)
+        return
+    fixing = FixAndOptimize(incumbent, annealing.seed, deadline)
+    if not started:
+        annealing.improve(_FIRST_EFFORT, seconds=0.05 * deadline.limit)
+    fixing.improve(_FIXING_PATIENCE, seconds=0.1 * deadline.limit)
+    while not annealing.is_over():
+        before, began = incumbent.cost, deadline.elapsed
+        annealing.round(seconds=0.8 * deadline.left)
+        # Whichever method last found a plan gets most of the time.
+        spent = deadline.elapsed - began
+        if incumbent.cost < before:
+            annealing.polish()
+            fixing.improve(math.inf, seconds=spent / 4)
+        else:
+            fixing.improve(_FIXING_PATIENCE, seconds=2 * spent)
+
+
+def _bound(incumbent: Incumbent, seed: int, deadline: Deadline, has_relaxation: bool) -> None:
+    """Ever stronger bounds, until the plan is proven or the time is up."""
+
+    def is_open() -> bool:
+        within_reach = len(incumbent.arrays.largest) <= _WITHIN_REACH
+        return within_reach and not incumbent.settled and not deadline.is_up()
+
+    if not has_relaxation:
+        find_bound(incumbent, deadline, 0.8 * deadline.left)
+    if is_open():
+        bound = multicommodity_bound(incumbent.arrays, deadline, 0.9 * deadline.left)
+        incumbent.raise_bound(bound)
+    if is_open():
+        branch_and_cut(incumbent, seed, deadline)
+
+
+def _try_enumeration(annealing: Search, programmes: float, if_tight: float) -> None:
+    """A wide gap is the sign of tight capacity, under which enumeration is likely to finish."""
+    incumbent = annealing.incumbent
+    if not annealing.is_over() and enumeration.applies(incumbent.arrays):
+        budget = if_tight if incumbent.gap > _WIDE_GAP else programmes
+        enumeration.enumerate_states(incumbent, annealing.deadline, budget)
