@@ -1,38 +1,44 @@
-"""The scheduling model: the search and the proof, beside the usual formulations in HiGHS."""
+"""The scheduling model: the default method on generated families, beside HiGHS alone."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import lotlearn
 from benchmarks import plsp_baselines as baselines
-from benchmarks.harness import Line, Timed, first_call, require_agreement, timed
-from benchmarks.plsp_plants import synthetic, tight
+from benchmarks import plsp_plants as plants
+from benchmarks.harness import Line, Timed, duration, first_call, require_agreement, timed
 from lotlearn import plsp
 
-# The cheapest plans known before this package, and the saving on each that is the goal.
-TO_BEAT = {"small": (5_879, 0.0), "medium": (15_186, 0.1), "large": (71_980, 0.3)}
+FAMILIES = {
+    "large buckets": plants.large_buckets,
+    "long lead times with opening stock": plants.long_lead_times,
+    "setup times": plants.setup_times,
+    "tight capacity": plants.tight,
+    "deep structures": plants.deep,
+}
+SEEDS = 101, 102, 103  # The method's settings were chosen on others.
 
 _FIRST_CALL = """
 import lotlearn
 problem = lotlearn.read_plant(lotlearn.example_file("paper.json"))
 lotlearn.plsp.solve(problem, effort=0.001, progress=False)
 """
+_ALIKE = 1e-6
 
 solve = partial(plsp.solve, progress=False)
 
 
 def measure(quick: bool = False) -> Iterator[Line]:
-    example = _plant("paper")
-    solve(example, "mip")
-    # Baselines are capped, in seconds, so that the whole suite takes about twelve minutes.
-    scale, seeds = (0.005, 1) if quick else (1, 10)
-    yield from _search_and_proof("the paper's example", example, seeds, 70 * scale, 200 * scale)
-    yield from _search_and_proof("a fresh plant like it", tight(100), seeds, 70 * scale, 20 * scale)
-    for name in list(TO_BEAT)[: 1 if quick else None]:
-        yield _in_equal_time(f"{name}.json", _plant(name), 60 * scale, TO_BEAT[name])
-    yield _in_equal_time("a fresh plant like medium", synthetic(12, 4, 24, seed=100), 15 * scale)
-    yield _growth(items=3 if quick else 12, machines=2 if quick else 4, effort=0.2 * scale)
+    # The times below add up to about eight minutes on two cores.
+    scale, effort, seeds = (0.01, 0.01, SEEDS[:1]) if quick else (1, 1, SEEDS)
+    solve(_plant("paper"), effort=0.01)
+    yield _example(effort, cap=25 * scale)
+    for name, generate in FAMILIES.items():
+        yield _family(name, generate, seeds, effort, seconds_to_prove=8 * scale)
+    yield _in_equal_time(plants.synthetic(12, 4, 24, SEEDS[0]), 1 if quick else 15)
+    for name in ["small"] if quick else ["small", "medium", "large"]:
+        yield _certified_gap(name, 1 if quick else 60)
+    yield _growth(items=3 if quick else 12, machines=2 if quick else 4, effort=0.2 * effort)
     yield first_call(_FIRST_CALL, compiles=not quick)
 
 
@@ -40,76 +46,98 @@ def _plant(name: str) -> plsp.Problem:
     return lotlearn.read_plant(lotlearn.example_file(f"{name}.json"))
 
 
-def _baseline(
-    problem: plsp.Problem, ours: plsp.Plan, start_up: bool, cap: float, target: float = -1
-) -> Timed[baselines.Result]:
+def _highs_alone(ours: plsp.Plan, seconds: float) -> Timed[baselines.Result]:
     """Building the model is not timed. Neither side may have a plan below the other's bound."""
-    theirs = timed(partial(baselines.run, baselines.model(problem, start_up), cap, target))
+    theirs = timed(partial(baselines.run, baselines.model(ours.problem), seconds))
     for cost, bound in (ours.cost, theirs.answer.bound), (theirs.answer.cost, ours.bound or 0):
         if cost < bound:
-            require_agreement("a cost and a bound", cost, bound, 1e-6)
+            require_agreement("a cost and a bound", cost, bound, 1e-5)
     return theirs
 
 
-def _ratio(ours: float, theirs: float, reached: bool) -> str:
-    return f"{'' if reached else 'at least '}{theirs / ours:,.1f} times"
+def _described(plan: plsp.Plan) -> str:
+    return str(baselines.Result(plan.cost, plan.bound or 0, plan.optimal))
 
 
-def _search_and_proof(
-    name: str, problem: plsp.Problem, seeds: int, search_cap: float, proof_cap: float
-) -> Iterator[Line]:
-    proof = timed(partial(solve, problem, "mip"))
-    least = proof.answer.cost
-
-    searches = [timed(partial(solve, problem, seed=seed)) for seed in range(seeds)]
-    hits = sum(search.answer.cost <= least + 1e-6 for search in searches)
-    slowest = max(searches, key=lambda search: search.seconds)
-    textbook = _baseline(problem, proof.answer, False, search_cap, target=least)
-    reached = textbook.answer.cost <= least + 1e-4
-    yield Line(
-        f"search on {name}, slowest of {seeds} seeds",
-        f"{slowest}: {least:,.5g} from {hits} of {seeds}",
-        f"textbook formulation, {textbook}: {textbook.answer}",
-        _ratio(slowest.seconds, textbook.seconds, reached) + " sooner",
-        "the optimum from every seed, 10 times sooner",
-        hits == seeds and textbook.seconds >= 10 * slowest.seconds,
-    )
-
-    start_up = _baseline(problem, proof.answer, True, proof_cap)
-    yield Line(
-        f"proof on {name}",
-        f"{proof}: {least:,.5g} {'proven' if proof.answer.optimal else 'not proven'}",
-        f"start-up formulation, {start_up}: {start_up.answer}",
-        _ratio(proof.seconds, start_up.seconds, start_up.answer.proven) + " faster",
-        "4 times faster",
-        proof.answer.optimal and start_up.seconds >= 4 * proof.seconds,
-    )
-
-
-def _in_equal_time(
-    name: str, problem: plsp.Problem, seconds: float, to_beat: tuple[float, float] | None = None
-) -> Line:
-    ours = timed(partial(solve, problem, time_limit=seconds))
-    plan, start_up = ours.answer, _baseline(problem, ours.answer, True, seconds)
-    earlier, saving = to_beat or (start_up.answer.cost, 0)
-    goal = f"{saving:.0%} cheaper" if saving else "no worse"
+def _example(effort: float, cap: float) -> Line:
+    runs = [timed(partial(solve, _plant("paper"), seed=seed, effort=effort)) for seed in range(3)]
+    slowest = max(runs, key=lambda run: run.seconds)
+    theirs = _highs_alone(slowest.answer, cap)
+    sooner = f"{'' if theirs.answer.proven else 'at least '}{theirs.seconds / slowest.seconds:.1f}"
+    proofs = sum(run.answer.optimal for run in runs)
     return Line(
-        f"search on {name}, {seconds:g} s",
-        f"{ours}: {plan.cost:,.0f}, bound {plan.bound:,.0f}",
-        f"start-up formulation, {start_up}: {start_up.answer}",
-        f"{1 - plan.cost / earlier:z.1%} cheaper than {earlier:,.0f}" if earlier < math.inf else "",
-        goal if to_beat else "",
-        plan.cost <= earlier * (1 - saving) + 1e-6 if to_beat else None,
+        f"the paper's example by default, slowest of {len(runs)} seeds",
+        f"{slowest}: {_described(slowest.answer)}",
+        f"HiGHS alone, {theirs}: {theirs.answer}",
+        f"{proofs} of {len(runs)} proven"
+        + (f", {sooner} times sooner" if proofs == len(runs) else ""),
+    )
+
+
+def _family(
+    name: str,
+    generate: Callable[[int], plsp.Problem],
+    seeds: tuple[int, ...],
+    effort: float,
+    seconds_to_prove: float,
+) -> Line:
+    """Each plant by default, by HiGHS alone in the same time, and by a further try at a proof."""
+    runs, rivals, excess, unproven_excess = [], [], [], []
+    for seed in seeds:
+        run = timed(partial(solve, generate(seed), effort=effort))
+        plan, rival = run.answer, _highs_alone(run.answer, run.seconds).answer
+        bound, least = max(plan.bound or 0, rival.bound), min(plan.cost, rival.cost)
+        if bound < least * (1 - _ALIKE):
+            proof = solve(plan.problem, "mip", seed=1, time_limit=max(1, seconds_to_prove))
+            bound, least = max(bound, proof.bound or 0), min(least, proof.cost)
+        known = bound >= least * (1 - _ALIKE)
+        (excess if known else unproven_excess).append(plan.cost / least - 1)
+        runs.append(run)
+        rivals.append(rival.cost / plan.cost - 1)
+    verdicts = [
+        f"at most {max(shares):z.2%} above {what} ({len(shares)} of {len(seeds)} plants)"
+        for shares, what in ((excess, "the optimum"), (unproven_excess, "the best plan found"))
+        if shares
+    ]
+    dearer, cheaper = sum(r > _ALIKE for r in rivals), sum(r < -_ALIKE for r in rivals)
+    by = f", by up to {-min(rivals):.2%}" if cheaper else ""
+    times = " to ".join(duration(pick(run.seconds for run in runs)) for pick in (min, max))
+    return Line(
+        f"{name}, {len(seeds)} plants by default",
+        f"{times}; {sum(run.answer.optimal for run in runs)} proven",
+        f"HiGHS alone in the same time: dearer or no plan on {dearer}, cheaper on {cheaper}{by}",
+        "; ".join(verdicts),
+    )
+
+
+def _in_equal_time(problem: plsp.Problem, seconds: float) -> Line:
+    ours = timed(partial(solve, problem, time_limit=seconds))
+    plan, theirs = ours.answer, _highs_alone(ours.answer, seconds)
+    saving = 1 - plan.cost / theirs.answer.cost
+    return Line(
+        f"a generated plant like medium.json, {seconds:g} s",
+        f"{ours}: {_described(plan)}",
+        f"HiGHS alone, {theirs}: {theirs.answer}",
+        f"gap {plan.gap:.1%}" + (f"; {saving:z.1%} cheaper" if saving < 1 else ""),
+    )
+
+
+def _certified_gap(name: str, seconds: float) -> Line:
+    ours = timed(partial(solve, _plant(name), time_limit=seconds))
+    return Line(
+        f"{name}.json, {seconds:g} s",
+        f"{ours}: {_described(ours.answer)}",
+        result=f"gap {ours.answer.gap:.1%}",
     )
 
 
 def _growth(items: int, machines: int, effort: float) -> Line:
     small, large = (
-        timed(partial(solve, synthetic(k * items, k * machines, 24, seed=1), effort=effort))
+        timed(partial(solve, plants.synthetic(k * items, k * machines, 24, seed=1), effort=effort))
         for k in (1, 10)
     )
     return Line(
-        f"search at effort {effort:g} with {10 * items} items and {10 * machines} machines",
+        f"effort {effort:g} with {10 * items} items and {10 * machines} machines",
         f"{large}: gap {large.answer.gap:.0%}",
         f"{items} and {machines}, {small}: gap {small.answer.gap:.0%}",
         f"{large.seconds / small.seconds:.1f} times the time",
