@@ -39,7 +39,7 @@ def assert_same_results(released, executed):
     )
     assert list(now) == list(before)
     for name in ["cost"] if released.stem == SEARCHED else before:
-        assert now[name] == pytest.approx(before[name], rel=1e-6), name
+        assert now[name] == pytest.approx(before[name]), name
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -6,9 +6,11 @@ import gc
 import importlib
 import os
 import random
+import sys
 import warnings
 from collections.abc import Iterator, MutableMapping
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,20 +25,17 @@ from lotlearn.sweeps.warm_up import warm_up
 _undo = ExitStack()
 
 
-def prepare(build: str, models: list[str]) -> None:
-    """Pay for imports and compilation once, before any case's clock starts."""
+def prepare(build: str, models: list[str], timed: bool = True) -> None:
+    """Pay for imports once. If cases are `timed`, compile too, before any clock starts."""
     if current_build() != build:
         raise ValueError(
             f"the sweep began with lotlearn {build}, but a kernel found {current_build()}: "
             "install the same lotlearn on every machine, and leave it alone during a sweep"
         )
     importlib.import_module("lotlearn.running.notebook")
-    warm_up(models)
+    warm_up(models, solve=timed)
     # The first figure starts the backend, which changes settings that must then stay.
     pyplot.close(pyplot.figure())
-    # Each clearing collects garbage; this spares it a walk through the libraries.
-    gc.collect()
-    gc.freeze()
 
 
 def begin_case(folder: str) -> None:
@@ -45,6 +44,7 @@ def begin_case(folder: str) -> None:
     pyplot.close("all")
     os.chdir(folder)
     get_ipython().reset(new_session=True)
+    _freeze_libraries(len(sys.modules))
     random.seed()
     np.random.seed()
     importlib.invalidate_caches()
@@ -61,6 +61,13 @@ def begin_case(folder: str) -> None:
     _undo.callback(np.seterr, **np.geterr())
     _undo.callback(np.set_printoptions, **np.get_printoptions())
     _undo.callback(decimal.setcontext, decimal.getcontext().copy())
+
+
+@cache
+def _freeze_libraries(modules_loaded: int) -> None:
+    """Each clearing collects garbage; this spares it a walk through what has been imported."""
+    gc.collect()
+    gc.freeze()
 
 
 @contextmanager

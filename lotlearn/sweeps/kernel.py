@@ -100,8 +100,8 @@ class Kernel:
                 if self._closing.is_set():
                     raise KernelLostError("the sweep has ended")
                 process.connect(_START_SECONDS)
-                models = list(job.models)
-                if error := process.call("prepare", job.build, models, seconds=_PREPARE_SECONDS):
+                needs = job.build, list(job.models), bool(job.timeout)
+                if error := process.call("prepare", *needs, seconds=_PREPARE_SECONDS):
                     self._discard()
                     raise ValueError(error)
                 self._begin_case(process, job)

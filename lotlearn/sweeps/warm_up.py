@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable
 from lotlearn import LearningCurve
 
 
-def warm_up(models: Iterable[str]) -> None:
-    """So that no case's time limit is spent on compiling."""
+def warm_up(models: Iterable[str], solve: bool = True) -> None:
+    """Import `models`. With `solve`, leave nothing to compile within a case's time limit."""
     for model in models:
         importlib.import_module(f"lotlearn.{model}")
         if model in _SMALL_SOLVES:
-            _SMALL_SOLVES[model]()
+            importlib.import_module("numba")
+            if solve:
+                _SMALL_SOLVES[model]()
 
 
 def _dynamic() -> None:
