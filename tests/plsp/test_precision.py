@@ -1,13 +1,15 @@
 """Plants whose numbers range widely: no wrong verdict, price, bound or proof."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from lotlearn import plsp
+from lotlearn import InfeasibleError, plsp
 from lotlearn.plsp.methods.milp import formulation, highs
+from tests.plsp.reference import tiny_plant
 
 
 def one_machine(capacity, *items):
@@ -148,3 +150,33 @@ def test_a_bound_that_a_plan_refutes_is_dropped(example, monkeypatch):
     plan = plsp.solve(example("paper"))
     assert not plan.optimal and plan.bound == 60
     assert "a bound above the cost of this plan" in plan.cautions[0]
+
+
+def check_rescaled(seed):
+    """Each item gets a unit of its own, which changes no cost. Returns whether there is a plan."""
+    problem, rng = tiny_plant(seed, items=4, periods=4), np.random.default_rng(seed)
+    units = dict(zip(problem.items, 10 ** rng.uniform(-3, 8.5, 4), strict=True))
+    items = {
+        name: replace(
+            item,
+            demand=[d * units[name] for d in item.demand],
+            initial_stock=item.initial_stock * units[name],
+            holding_cost=item.holding_cost / units[name],
+            unit_time=item.unit_time / units[name],
+            components={j: a * units[j] / units[name] for j, a in item.components.items()},
+        )
+        for name, item in problem.items.items()
+    }
+    try:
+        least = plsp.solve(problem, effort=0.1)
+    except InfeasibleError:
+        return False
+    plan = plsp.solve(replace(problem, items=items), effort=0.1)
+    assert plan.cost == pytest.approx(least.cost)
+    assert plan.optimal or plan.cautions
+    return True
+
+
+@pytest.mark.slow
+def test_plants_with_every_feature_are_solved_in_any_units():
+    assert sum(map(check_rescaled, range(30))) >= 5

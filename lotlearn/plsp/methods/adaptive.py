@@ -15,6 +15,7 @@ from lotlearn.plsp.methods.milp.multicommodity import multicommodity_bound
 # Choices of item, machine and period, up to which a plant is tiny, small, or within HiGHS's reach.
 _TINY, _SMALL, _WITHIN_REACH = 60, 400, 5_000
 _FIRST_EFFORT = 0.2
+_LEAST_EFFORT_FOR_HIGHS = 0.25  # Below it, one call would take longer than all of the annealing.
 _TINY_GAP, _NARROW_GAP, _WIDE_GAP = 0.01, 0.04, 0.15
 _POOR_ANNEALING = 0.02  # If HiGHS beats a short annealing by this share, a long one is left out.
 # Work at an effort of 1.
@@ -56,21 +57,25 @@ def _search_with_counted_work(annealing: Search, effort: float) -> None:
     """Every step is limited by a count and never by the time, so a seed fixes the plan."""
     incumbent, seed, deadline = annealing.incumbent, annealing.seed, annealing.deadline
     size, fixing = len(incumbent.arrays.largest), FixAndOptimize(incumbent, seed, deadline)
+    thorough = effort >= _LEAST_EFFORT_FOR_HIGHS
 
     def fix_and_optimize() -> None:
         # Where the first steps gain nothing, the annealing has done its job.
-        steps = int(effort * _FIXING_STEPS)
+        steps = int(effort * _FIXING_STEPS) if thorough else 0
         if fixing.improve(_FIXING_PATIENCE, min(steps, _FIXING_PATIENCE)):
             fixing.improve(2 * _FIXING_PATIENCE * max(1, effort), steps)
 
     annealing.find_bound()
     if size <= _SMALL:
         annealing.improve(_FIRST_EFFORT * effort)
-        _try_enumeration(annealing, effort * _PROGRAMMES_TO_TRY, effort * _PROGRAMMES_IF_TIGHT)
+        if_tight = _PROGRAMMES_IF_TIGHT if thorough else _PROGRAMMES_TO_TRY
+        _try_enumeration(annealing, effort * _PROGRAMMES_TO_TRY, effort * if_tight)
         annealed = incumbent.cost
         if size > _TINY and incumbent.gap > _TINY_GAP:
             fix_and_optimize()
-        promising = size <= _TINY or incumbent.best is None or incumbent.gap <= _NARROW_GAP
+        promising = (
+            size <= _TINY or incumbent.best is None or (thorough and incumbent.gap <= _NARROW_GAP)
+        )
         if promising and not annealing.is_over():
             branch_and_cut(incumbent, seed, deadline, effort * _CHECKS_FOR_A_PROOF / size)
         if incumbent.gap <= _TINY_GAP and effort <= 1:

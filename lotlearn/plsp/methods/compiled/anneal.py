@@ -62,6 +62,18 @@ def _is_short(plant: Plant, schedule: Schedule, tableau: Tableau, basis: Basis) 
     return worst > TINY
 
 
+@inlined
+def _changed_periods(old: Ints, new: Ints, low: int, high: int) -> tuple[int, int]:
+    """The first and last period that a change between two columns affects. -1 is last for none."""
+    periods = old.shape[1] - 1
+    first, last = periods, -1
+    for column in range(low, high + 1):
+        for m in range(old.shape[0]):
+            if new[m, column] != old[m, column]:
+                first, last = min(first, column - 1), min(column, periods - 1)
+    return first, last
+
+
 @compiled(nogil=True, _nrt=False)
 def anneal(
     plant: Plant,
@@ -92,7 +104,8 @@ def anneal(
         list_slots(trial, t)
         trial.cost[t] = fill_period(plant, trial, t, scratch)
         cost += trial.cost[t]
-    copy_schedule(trial, now, 0, 0, periods - 1)
+    start = np.int64(0)  # numba would compile the callee once more for a literal 0
+    copy_schedule(trial, now, start, start, periods - 1)
     cost = basis.cost[0] if exact else cost + shortage_cost(plant, now)
     short = _is_short(plant, now, tableau, basis)
     feasible_moves = 0
@@ -108,11 +121,7 @@ def anneal(
         if move == moves or plant.item_count[m] == 0:
             continue
         low, high = random_move(plant, trial.states, generator, m, t)
-        first, last = periods, -1
-        for column in range(low, high + 1):
-            for m in range(machines):
-                if trial.states[m, column] != now.states[m, column]:
-                    first, last = min(first, column - 1), min(column, periods - 1)
+        first, last = _changed_periods(now.states, trial.states, low, high)
         if last < 0:
             continue
         threshold = -temperature * math.log(1 - uniform(generator))

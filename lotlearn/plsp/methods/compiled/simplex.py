@@ -68,6 +68,21 @@ def set_bounds(tableau: Tableau, basis: Basis, variable: int, lower: float, uppe
 
 
 @inlined
+def _ratio_test(basis: Basis, row: Floats, sign: float) -> int:
+    """The column that enters the basis, or -1 if none can."""
+    c, least = -1, math.inf
+    for each in range(row.shape[0]):
+        if abs(row[each]) > 1e-7:
+            variable, value = basis.column_variable[each], basis.column_value[each]
+            rises = sign * row[each] > 0
+            if value != (basis.upper[variable] if rises else basis.lower[variable]):
+                ratio = (abs(basis.reduced_cost[each]) + TINY) / abs(row[each])
+                if ratio < least:
+                    c, least = each, ratio
+    return c
+
+
+@inlined
 def dual_simplex(tableau: Tableau, basis: Basis, cutoff: float) -> int:
     """1 at the optimum; 0 if there is none below `cutoff`; -1 if the pivots need settling."""
     while basis.cost[0] <= cutoff:
@@ -89,15 +104,7 @@ def dual_simplex(tableau: Tableau, basis: Basis, cutoff: float) -> int:
             _subtract(row, tableau.left[k, r], tableau.right[k])
         too_low = basis.row_value[r] < basis.lower[leaving]
         goal, sign = (basis.lower[leaving], -1.0) if too_low else (basis.upper[leaving], 1.0)
-        c, least = -1, math.inf
-        for each in range(row.shape[0]):
-            if abs(row[each]) > 1e-7:
-                variable, value = basis.column_variable[each], basis.column_value[each]
-                rises = sign * row[each] > 0
-                if value != (basis.upper[variable] if rises else basis.lower[variable]):
-                    ratio = (abs(basis.reduced_cost[each]) + TINY) / abs(row[each])
-                    if ratio < least:
-                        c, least = each, ratio
+        c = _ratio_test(basis, row, sign)
         if c < 0:
             return 0
         pivot, entering = row[c], basis.column_variable[c]
