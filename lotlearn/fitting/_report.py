@@ -24,12 +24,17 @@ def serial_correlation(residuals: Floats) -> float:
     return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals))
 
 
-def common_cautions(rate_interval: Interval | None, ordered_residuals: Floats) -> list[str]:
-    if rate_interval is None:
-        return ["There are too few observations to check the curve, so it has no intervals."]
+def common_cautions(
+    rate: float, rate_interval: Interval | None, ordered_residuals: Floats
+) -> list[str]:
     found = []
-    if rate_interval[1] >= 1:
+    if (rate_interval[1] if rate_interval else rate) >= 1:
         found.append("The log does not show that times fall with practice.")
+    if rate_interval is None:
+        return [
+            *found,
+            "There are too few observations to check the curve, so it has no intervals.",
+        ]
     correlation = serial_correlation(ordered_residuals)
     # Independent residuals pass this about once in a hundred logs.
     if correlation > 2.33 / math.sqrt(len(ordered_residuals)):

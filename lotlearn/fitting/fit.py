@@ -86,7 +86,7 @@ class CurveFit:
     def cautions(self) -> list[str]:
         """Reasons to trust the fit less than its intervals suggest."""
         ordered = self.residuals[np.argsort(self.repetitions, kind="stable")]
-        found = report.common_cautions(self.rate_interval, ordered)
+        found = report.common_cautions(self.curve.rate, self.rate_interval, ordered)
         if self.floor_interval and self.floor_interval[0] == 0:
             found.append("The log does not show that a floor was reached.")
         if self.forgetting_interval == (0, math.inf if self.law == "decay" else 1):

@@ -90,7 +90,7 @@ class LotFit:
     @property
     def cautions(self) -> list[str]:
         """Reasons to trust the fit less than its intervals suggest."""
-        found = report.common_cautions(self.rate_interval, self.residuals)
+        found = report.common_cautions(self.curve.rate, self.rate_interval, self.residuals)
         if self.curve.rate == 1 and len(self.totals) > 2 and (np.diff(self.residuals) > 0).all():
             found.append("Each lot costs more per unit than the last: are these running totals?")
         if self.curve.rate < 0.6:

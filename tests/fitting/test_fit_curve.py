@@ -157,6 +157,7 @@ def test_two_points_give_a_curve_with_no_intervals():
     assert fit.first_interval is fit.rate_interval is None
     assert fit.table()[["low", "high"]].isna().all(axis=None)
     assert "no intervals" in repr(fit) and "nan" not in repr(fit) + fit._repr_html_().lower()
+    assert "times fall" in fit_curve([1, 2], [25, 30]).summary()
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
