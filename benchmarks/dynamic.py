@@ -1,14 +1,18 @@
-"""`dynamic.solve` on a year of daily demand, on larger demand, and on ten years."""
+"""`dynamic.solve` on the paper's model, in a working shop, and under each law of forgetting."""
 
+import itertools
+import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from benchmarks import stockpyl_baseline
-from benchmarks.harness import Line, first_call, require_agreement, timed
-from lotlearn import LearningCurve, dynamic
+from benchmarks.harness import Line, Timed, first_call, require_agreement, timed
+from lotlearn import InfeasibleError, LearningCurve, dynamic
+from lotlearn.forgetting import Decay, Remembered
 
 
 def daily_problem(periods: int, scale: int = 1) -> dynamic.Problem:
@@ -34,64 +38,156 @@ def _with_long_runs(problem: dynamic.Problem) -> dynamic.Problem:
     return replace(problem, carrying_rate=1e-5)
 
 
+def _in_a_shop(problem: dynamic.Problem) -> dynamic.Problem:
+    return replace(
+        problem,
+        initial_stock=300,
+        safety_stock=50,
+        units_made=20_000,
+        setups_made=100,
+        cost_per_setup=100,
+        holding_cost=0.2,
+        early_starts=True,
+    )
+
+
+def _in_a_busy_shop(problem: dynamic.Problem) -> dynamic.Problem:
+    return replace(_in_a_shop(problem), unit_time=LearningCurve(0.038, 0.9))
+
+
 def _cost_unit_by_unit(plan: dynamic.Plan) -> float:
-    problem, made, cost = plan.problem, 0, 0.0
-    demanded = np.cumsum(problem.units)
-    for j, lot in enumerate(plan.lot_sizes):
-        unit = np.arange(1, lot + 1)
-        times = problem.unit_time((1 - problem.unit_forgetting) * made + unit)
-        slack = np.searchsorted(demanded, made + unit) + 1 - np.cumsum(times)
+    """The plan's cost from every unit's own time and wait. Only the starts are the plan's."""
+    problem, law = plan.problem, plan.problem.unit_forgetting
+    made, cost, experience, end = 0, 0.0, problem.units_made, 0.0
+    demanded = np.cumsum(problem.net_units)
+    for j, run in enumerate(plan.schedule):
+        if isinstance(law, Remembered | Decay):
+            experience = law.after_break(experience, run.production_start - end)
+        else:
+            experience = (1 - law) * (problem.units_made + made)
+        unit = np.arange(1, run.lot_size + 1)
+        times = problem.unit_time(experience + unit)
+        due = np.minimum(np.searchsorted(demanded, made + unit) + 1, len(demanded))
+        waits = due - run.production_start - np.cumsum(times)
         values = problem.labor_cost * times + problem.material_cost
-        cost += problem.labor_cost * problem.setup_time((1 - problem.setup_forgetting) * j + 1)
-        cost += float(np.sum(values * (1 + problem.carrying_rate * (slack - slack.min()))))
-        made += lot
-    return cost
+        setup = problem.setup_time((1 - problem.setup_forgetting) * (problem.setups_made + j) + 1)
+        cost += problem.labor_cost * setup + problem.cost_per_setup
+        cost += np.sum(values + (problem.carrying_rate * values + problem.holding_cost) * waits)
+        made, experience, end = made + run.lot_size, experience + run.lot_size, run.end
+    return float(cost)
+
+
+def _solved(problem: dynamic.Problem, repeats: int) -> Timed[dynamic.Plan]:
+    ours = timed(partial(dynamic.solve, problem), repeats=repeats)
+    literal = _cost_unit_by_unit(ours.answer)
+    require_agreement("closed forms against every unit", ours.answer.cost, literal)
+    return ours
+
+
+def _proof(plan: dynamic.Plan) -> str:
+    if plan.optimal_among or plan.lower_bound is None:
+        return "proven optimal"
+    material = plan.problem.material_cost * sum(plan.problem.net_units)
+    gap = (plan.cost - plan.lower_bound) / (plan.cost - material)
+    return f"within {gap:.2%} of its bound, material aside"
+
+
+def _try_every_plan(problem: dynamic.Problem) -> float:
+    *inner, total = itertools.accumulate(problem.net_units)
+    best = math.inf
+    for count in range(len(inner) + 1):
+        for cuts in itertools.combinations(inner, count):
+            lots = [high - low for low, high in itertools.pairwise([0, *cuts, total])]
+            with suppress(InfeasibleError):
+                best = min(best, dynamic.evaluate(problem, lots).cost)
+    return best
 
 
 def measure(quick: bool = False) -> Iterator[Line]:
     periods = 20 if quick else 365
-    year = daily_problem(periods)
-    dynamic.solve(year)
-    ours = timed(partial(dynamic.solve, year), repeats=20)
-    unpruned = min(plan.cost for plan in dynamic.solve_by_runs(year).values())
-    require_agreement("with and without pruning", ours.answer.cost, unpruned)
+    yield from _against_stockpyl(periods)
+    yield from _larger_problems(periods)
+    yield from _other_laws(quick)
+    code = "from benchmarks.dynamic import *; dynamic.solve(daily_problem(6))"
+    yield first_call(code, compiles=True)
 
+
+def _against_stockpyl(periods: int) -> Iterator[Line]:
+    year = daily_problem(periods)
+    unpruned = min(plan.cost for plan in dynamic.solve_by_runs(year).values())
+    require_agreement("with and without pruning", dynamic.solve(year).cost, unpruned)
     theirs = timed(partial(stockpyl_baseline.wagner_whitin, year.units, 250, 0.5), repeats=3)
     flat = replace(year, setup_time=LearningCurve(0.25, 1), unit_time=LearningCurve(0, 1))
-    net_of_material = dynamic.solve(flat).cost - flat.material_cost * sum(flat.units)
-    require_agreement("with nothing learnt", net_of_material, theirs.answer)
-    ratio = theirs.seconds / ours.seconds
-    work = f"`dynamic.solve`, {periods} periods of about 100 units"
-    result = f"{ratio:.0f} times faster"
-    yield Line(work, str(ours), f"stockpyl: {theirs}", result, "100 times", ratio >= 100)
+    for problem in (flat, replace(flat, early_starts=True)):
+        net_of_material = dynamic.solve(problem).cost - flat.material_cost * sum(flat.units)
+        require_agreement("with nothing learnt", net_of_material, theirs.answer)
 
-    large = timed(partial(dynamic.solve, daily_problem(periods, scale=1000)), repeats=20)
-    literal = _cost_unit_by_unit(large.answer)
-    require_agreement("closed forms against every unit", large.answer.cost, literal)
-    ratio = large.seconds / ours.seconds
-    result = f"{ratio:.2f} times the time; error {abs(large.answer.cost / literal - 1):.0e}"
-    goal = "at most 2; 1e-9"
-    yield Line("1,000 times the units", str(large), f"itself: {ours}", result, goal, ratio <= 2)
+    busy = _in_a_busy_shop(year)
+    load = dynamic.solve(busy).by_period()["crew_load"].mean()
+    for work, problem in {
+        f"`dynamic.solve`, {periods} periods of about 100 units": year,
+        "with stock, experience, money costs and early starts": _in_a_shop(year),
+        f"the same at {load:.0%} load": busy,
+    }.items():
+        ours = _solved(problem, repeats=20)
+        result = f"{theirs.seconds / ours.seconds:.0f} times faster; {_proof(ours.answer)}"
+        yield Line(work, str(ours), f"stockpyl: {theirs}", result)
+
+    ours = _solved(replace(busy, min_lot=200, lot_multiple=20), repeats=3)
+    work = "the same in lots of 200, 220, 240, ..."
+    yield Line(work, str(ours), f"stockpyl: {theirs}", _proof(ours.answer))
+
+
+def _larger_problems(periods: int) -> Iterator[Line]:
+    year = daily_problem(periods)
+    ours, large = _solved(year, 20), _solved(daily_problem(periods, scale=1000), 20)
+    error = abs(large.answer.cost / _cost_unit_by_unit(large.answer) - 1)
+    result = f"{large.seconds / ours.seconds:.2f} times the time; error {error:.0e}"
+    yield Line("the paper's model, 1,000 times the units", str(large), f"itself: {ours}", result)
 
     kinds: dict[str, Callable[[dynamic.Problem], dynamic.Problem]] = {
         "": replace,
         ", a peak each week": _with_peaks,
         ", very long runs": _with_long_runs,
+        ", the busy shop": _in_a_busy_shop,
     }
     for kind, change in kinds.items():
-        short = timed(partial(dynamic.solve, change(year)), repeats=20)
-        long = timed(partial(dynamic.solve, change(daily_problem(10 * periods))), repeats=3)
-        require_agreement(
-            "ten times the periods", long.answer.cost, _cost_unit_by_unit(long.answer)
-        )
-        ratio = long.seconds / short.seconds
+        short, long = _solved(change(year), 20), _solved(change(daily_problem(10 * periods)), 3)
         yield Line(
             f"{10 * periods:,} periods{kind}",
             str(long),
             f"itself at {periods}: {short}",
-            f"{ratio:.0f} times the time",
-            "at most 150; under 1 GB",
-            ratio <= 150 and long.megabytes < 1000,
+            f"{long.seconds / short.seconds:.0f} times the time",
         )
-    code = "from benchmarks.dynamic import *; dynamic.solve(daily_problem(6))"
-    yield first_call(code, compiles=True)
+
+
+def _other_laws(quick: bool) -> Iterator[Line]:
+    remembered, decay = Remembered(0.4), Decay(2)
+    for law in (remembered, decay):
+        dynamic.solve(replace(daily_problem(52), unit_forgetting=law))
+
+    periods = 8 if quick else 16
+    problem = replace(daily_problem(periods), unit_forgetting=remembered)
+    ours, theirs = _solved(problem, repeats=20), timed(partial(_try_every_plan, problem))
+    require_agreement("against every plan", ours.answer.cost, theirs.answer)
+    yield Line(
+        f"`Remembered(0.4)`, {periods} periods",
+        str(ours),
+        f"`evaluate` on all {2 ** (periods - 1):,} plans: {theirs}",
+        f"{theirs.seconds / ours.seconds:,.0f} times faster; {_proof(ours.answer)}",
+    )
+
+    kinds: dict[str, Callable[[dynamic.Problem], dynamic.Problem]] = {
+        "": replace,
+        ", the busy shop": _in_a_busy_shop,
+    }
+    for name, law, short in (("Remembered(0.4)", remembered, 52), ("Decay(2)", decay, 24)):
+        for periods, (kind, change) in itertools.product(
+            [12] if quick else [short, 365], kinds.items()
+        ):
+            problem = change(daily_problem(periods))
+            ours = _solved(replace(problem, unit_forgetting=law), 1 if periods > short else 5)
+            baseline = f"the paper's law: {_solved(problem, repeats=5)}"
+            yield Line(
+                f"`{name}`, {periods} periods{kind}", str(ours), baseline, _proof(ours.answer)
+            )

@@ -49,7 +49,7 @@ def _one_run(problem: Problem) -> tuple[Integers, Integers, Floats]:
     """
     need = sum(problem.net_units)
     made, due = period_ends(problem, smallest_lot(problem, need) if need else 0)
-    law, setup = problem.unit_forgetting, setup_times(problem, 1)[0]
+    law, setup = problem.unit_forgetting, float(setup_times(problem, 1)[0])
     first_break = law if isinstance(law, Remembered | Decay) else Remembered(law)
     experience = np.full(len(due), first_break.after_break(problem.units_made, setup))
     return made, due, setup + making_times(problem, experience, made[1:])

@@ -94,7 +94,7 @@ class Plan:
         """
         problem = self.problem
         periods = np.arange(1, len(problem.demand) + 1)
-        finished = finished_by(problem, self.schedule, periods + INSTANT)
+        finished = finished_by(problem, self.schedule, periods.astype(float) + INSTANT)
         load = np.zeros(len(periods))
         for run in self.schedule:
             busy = slice(max(0, math.floor(run.setup_start)), math.ceil(run.end))

@@ -58,7 +58,9 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
         if plan.problem.labels:
             _label_periods(ax, plan.problem.labels)
         ax.set_title(f"{counted(plan.runs, 'run')}, cost {amount(plan.cost)}")
-        ax.legend(ncols=4, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1)
+        ax.legend(
+            ncols=4, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1, handlelength=1
+        )
     return ax
 
 

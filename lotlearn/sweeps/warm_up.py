@@ -17,12 +17,19 @@ def warm_up(models: Iterable[str], solve: bool = True) -> None:
 
 
 def _dynamic() -> None:
+    from dataclasses import replace
+
     from lotlearn import dynamic
+    from lotlearn.forgetting import Decay, Remembered
 
     curve = LearningCurve(0.1, 0.8)
     problem = dynamic.Problem([2, 3], curve, curve, labor_cost=1, material_cost=1, carrying_rate=1)
     dynamic.solve(problem)
-    dynamic.solve_by_runs(problem)
+    dynamic.solve(replace(problem, early_starts=True))
+    # Even demand has so many plans of nearly equal cost that the search needs a second round.
+    even = replace(problem, demand=[2] * 40, carrying_rate=0.005)
+    for law in (Remembered(0.4), Decay(2)):
+        dynamic.solve(replace(even, unit_forgetting=law))
 
 
 def _plsp() -> None:

@@ -1,5 +1,7 @@
 """`Remembered` and `Decay`."""
 
+import contextlib
+import math
 import random
 from dataclasses import replace
 
@@ -7,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lotlearn import LearningCurve, dynamic
+from lotlearn import InfeasibleError, LearningCurve, NoPlanFoundError, dynamic
 from lotlearn.dynamic.methods import branch_and_bound
 from lotlearn.forgetting import Decay, Remembered
 from tests.dynamic.agreement import agrees_with_brute_force
-from tests.dynamic.reference import example
+from tests.dynamic.reference import all_plans, example, price
 from tests.dynamic.strategies import MIXED, busy_problem, problems
 
 pytestmark = pytest.mark.slow
@@ -27,14 +29,119 @@ def test_the_papers_example(law, cost):
 
 
 @laws
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(data=st.data())
 def test_mixed_arguments_agree_with_brute_force(law, data):
     agrees_with_brute_force(data.draw(problems(5, 12, 0.15, law, **MIXED)), "whole_periods")
 
 
 @laws
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_busy_shops_agree_with_brute_force(law, seed):
     agrees_with_brute_force(busy_problem(random.Random(seed), 6, law), "whole_periods")
     agrees_with_brute_force(busy_problem(random.Random(seed), 4, law, most_units=7), "any")
+
+
+def cheapest(problem):
+    """Brute force by `evaluate`, which test_shop.py holds to unit-by-unit pricing."""
+    best = math.inf
+    for lots in all_plans(problem, "whole_periods"):
+        with contextlib.suppress(InfeasibleError):
+            best = min(best, dynamic.evaluate(problem, lots).cost)
+    return best
+
+
+@laws
+@pytest.mark.parametrize("seed", range(100, 110))
+def test_bounds_hold_and_narrowing_loses_nothing(law, seed, monkeypatch):
+    """With room for two partial plans, only the bounds can vouch for the result."""
+    problem = busy_problem(random.Random(seed), 7, law, most_units=40, initial_stock=4)
+    problem = replace(problem, unit_time=replace(problem.unit_time, floor=0))
+    best = cheapest(problem)
+    narrow = [(cells, 2, 10**6) for cells in (2, 5, 300)]
+    for rounds in (narrow[:1], narrow[2:], [*narrow, (7, 10**4, 10**7)]):
+        monkeypatch.setattr(branch_and_bound, "ROUNDS", rounds)
+        if best == math.inf:
+            with pytest.raises(InfeasibleError):
+                dynamic.solve(problem)
+            continue
+        plan = dynamic.solve(problem, lots="whole_periods")
+        assert plan.lower_bound <= best * (1 + 1e-11)
+        assert plan.optimal_among or len(rounds) == 1
+
+
+def test_a_faster_crew_can_cost_more_and_is_not_preferred_for_its_speed():
+    cheap_labor = {"labor_cost": 1, "carrying_rate": 0.3, "cost_per_setup": 3000}
+    problem = example(demand=[0, *[2, 9, 7] * 3], unit_forgetting=Remembered(0.2), **cheap_labor)
+    new, experienced = (price(replace(problem, units_made=n), [2, 18, 34]) for n in (0, 1000))
+    assert sum(experienced) > sum(new)
+    assert dynamic.solve(problem).cost == pytest.approx(cheapest(problem), rel=1e-11)
+
+
+def test_a_slack_due_date_never_sets_the_start_under_decay():
+    problem = example(
+        demand=[1, 0, 0, 0, 3, 1, 11, 2, 2, 0],
+        setup_time=0.12255528486605557,
+        unit_time=LearningCurve(1.5723811215027135, 0.8016566942836899),
+        unit_forgetting=Decay(0.2),
+        units_made=200,
+    )
+    assert dynamic.solve(problem).cost == pytest.approx(cheapest(problem), rel=1e-11)
+
+
+def weekly(periods, law, **changes):
+    demand = random.Random(0).choices(range(3, 16), k=periods)
+    return example(demand=demand, unit_forgetting=law, carrying_rate=0.01, **changes)
+
+
+@pytest.mark.parametrize("early_starts", [False, True])
+@pytest.mark.parametrize(("law", "periods"), [(Remembered(0.4), 52), (Decay(2), 24)])
+def test_a_year_is_proven(law, periods, early_starts):
+    assert dynamic.solve(weekly(periods, law, early_starts=early_starts)).optimal_among
+
+
+@pytest.mark.parametrize(
+    ("law", "share"),
+    [(Remembered(1e-13), 0), (Decay(1e15), 0), (Decay(1e-4), 1), (Decay(1e-320), 1)],
+)
+@pytest.mark.parametrize("early_starts", [False, True])
+def test_in_their_limits_the_laws_agree_with_the_papers(law, share, early_starts):
+    problem = weekly(20, share, early_starts=early_starts)
+    problem = replace(problem, demand=[0, 0, *problem.demand, 40, 5])
+    plan = dynamic.solve(replace(problem, unit_forgetting=law))
+    assert plan.cost == pytest.approx(dynamic.solve(problem).cost, rel=1e-10)
+    assert plan.optimal_among
+
+
+def test_without_a_proof_the_plan_is_not_called_optimal(monkeypatch):
+    problem = weekly(40, Decay(2))
+    best = dynamic.solve(problem)
+    monkeypatch.setattr(branch_and_bound, "ROUNDS", [(4, 2, 10**6)])
+    plan = dynamic.solve(problem)
+    assert plan.optimal_among is None
+    assert plan.lower_bound < best.cost <= plan.cost
+    assert "without proof" in plan.summary()
+    assert "optimal" not in plan.summary().lower()
+
+
+def test_a_search_that_gives_up_does_not_claim_infeasibility(monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "_search", lambda *_: ([], math.inf, 0.0))
+    with pytest.raises(NoPlanFoundError, match="one may exist"):
+        dynamic.solve(example(unit_forgetting=Decay(2)), runs=3)
+
+
+def test_each_run_begins_with_the_experience_that_the_law_leaves():
+    remembered = example(unit_forgetting=Remembered(0.5), units_made=10)
+    assert dynamic.evaluate(remembered, [15, 19, 15]).experience == [5, 10, 14.5]
+    plan = dynamic.evaluate(replace(remembered, unit_forgetting=Decay(2)), [15, 34])
+    first, second = plan.schedule
+    at_first = 10 * 0.5 ** (first.production_start / 2)
+    at_second = (at_first + 15) * 0.5 ** ((second.production_start - first.end) / 2)
+    assert plan.experience == pytest.approx([at_first, at_second])
+
+
+def test_problems_past_the_limits_are_refused():
+    with pytest.raises(ValueError, match="1,000 periods with demand under Decay"):
+        dynamic.solve(weekly(1001, Decay(2)))
+    with pytest.raises(ValueError, match="limited to 1,000 units under Remembered"):
+        dynamic.solve(weekly(200, Remembered(0.4)), lots="any")

@@ -3,6 +3,7 @@ import pytest
 from matplotlib import pyplot
 
 from lotlearn import LearningCurve, dynamic
+from lotlearn.forgetting import Decay, Remembered
 from tests.dynamic.reference import EXAMPLE, example
 
 
@@ -29,3 +30,12 @@ def test_cost_by_runs_marks_the_cheapest():
     curve, star = dynamic.plot_cost_by_runs(plans).lines
     assert list(curve.get_ydata()) == [plan.cost for plan in plans.values()]
     assert list(star.get_xdata()) == [3]
+
+
+@pytest.mark.parametrize("law", [0.4, Remembered(0.4), Decay(2)])
+def test_the_stock_line_runs_from_the_initial_stock_to_what_is_left(law):
+    shop = {"initial_stock": 9, "safety_stock": 2, "units_made": 50, "unit_forgetting": law}
+    plan = dynamic.evaluate(example(**shop), [20, 30])
+    time, stock = dynamic.plot_plan(plan).lines[0].get_data()
+    assert (stock[0], stock.min(), stock[-1]) == (9, 2, 10)
+    assert time[np.flatnonzero(np.diff(stock) > 0)[-1] + 1] == pytest.approx(plan.schedule[-1].end)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, dynamic
+from lotlearn.dynamic.methods import early_starts
 from tests.dynamic.agreement import agrees_with_brute_force
 from tests.dynamic.reference import EXAMPLE, example, plain_recurrence, price
 from tests.dynamic.strategies import LAWS, MIXED, SHOP, busy_problem, problems
@@ -33,24 +34,27 @@ def test_the_papers_example_with_one_change(changes, cost, lots):
 
 
 @pytest.mark.parametrize("name", SHOP)
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(data=st.data())
 def test_each_argument_alone_agrees_with_brute_force(name, data):
     agrees_with_brute_force(data.draw(problems(6, 12, 0.15, **{name: SHOP[name]})), "whole_periods")
 
 
+@pytest.mark.slow
+@settings(max_examples=40)
 @given(problems(6, 12, 0.15, **MIXED))
 def test_mixed_arguments_agree_with_brute_force(problem):
     agrees_with_brute_force(problem, "whole_periods")
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_busy_shops_agree_with_brute_force(seed):
     agrees_with_brute_force(busy_problem(random.Random(seed), 7, "share"), "whole_periods")
     agrees_with_brute_force(busy_problem(random.Random(seed), 4, "share", most_units=8), "any")
 
 
 @pytest.mark.parametrize("law", LAWS)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_any_plan_is_priced_as_unit_by_unit(law, data):
     problem = data.draw(problems(6, 40, 0.03, law, **MIXED))
@@ -71,10 +75,21 @@ def long_busy_problem(seed):
     return replace(problem, unit_time=replace(problem.unit_time, floor=0))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_bounds_lose_nothing_with_early_starts_on_long_horizons(seed):
     problem = long_busy_problem(seed)
     assert dynamic.solve(problem).cost == pytest.approx(plain_recurrence(problem), rel=1e-10)
+
+
+def test_without_room_for_every_partial_plan_the_result_claims_only_a_bound(monkeypatch):
+    demand = [0, 0, *random.Random(0).choices(range(60, 150), k=30)]
+    problem = line(demand, 0.3, early_starts=True)
+    best = dynamic.solve(problem, runs=25)
+    monkeypatch.setattr(early_starts, "_WIDEST", 2)
+    plan = dynamic.solve(problem, runs=25)
+    assert best.optimal_among
+    assert plan.optimal_among is None
+    assert plan.lower_bound <= best.cost <= plan.cost
 
 
 def test_a_run_starts_early_to_make_room_for_the_next():

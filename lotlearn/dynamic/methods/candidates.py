@@ -15,7 +15,12 @@ def fixed_share(problem: Problem) -> float | None:
         return law
     if curve.rate == 1 or curve.floor == curve.first:
         return 0.0
-    return law.share if isinstance(law, Remembered) and law.share in (0, 1) else None
+    if isinstance(law, Remembered):
+        return law.share if law.share in (0, 1) else None
+    # A break lasts at least as long as a setup, which may be enough to forget everything.
+    shortest_setup = float(setup_times(problem, len(problem.demand))[-1])
+    left = law.after_break(problem.units_made + sum(problem.net_units), shortest_setup)
+    return 1.0 if 1 + left == 1 else None
 
 
 def experience_at_points(problem: Problem, grid: Grid) -> Floats:
