@@ -91,6 +91,14 @@ def test_every_reading_fits_table_15_and_differs_from_the_others():
         assert cases.count(case) == 1
 
 
+def test_the_lead_times_reading_needs_all_its_stock_and_a_looser_slack():
+    free, limited = readings.readings()[readings.LEAD_TIME]
+    less = {**free.items, "P1": replace(free.items["P1"], initial_stock=4.9)}
+    for tighter in replace(free, items=less), replace(limited, lot_cap_slack=1.25):
+        with pytest.raises(InfeasibleError):
+            plsp.solve(tighter)
+
+
 @pytest.mark.slow
 def test_a_known_optimum_is_reused_only_for_its_own_problem():
     lid = plsp.Item(machines=["M"], setup_cost=30, holding_cost=1, demand=[20, 0, 60])

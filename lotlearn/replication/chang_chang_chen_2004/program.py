@@ -18,7 +18,7 @@ from lotlearn import plsp
 from lotlearn.replication.chang_chang_chen_2004.tables import EXAMPLE, printed
 
 DEPARTURES = {
-    "idle_gene": "a gene of 0 idles the machine, where Step 1 only forbids a setup",
+    "idle_gene": "a gene of 0 idles the machine, where it should only forbid a setup",
     "two_setups": "a machine picks two items afresh in each period, against Eqs. 4 to 6",
     "other_machine": "P4 runs on M3 and not on M2, against Table 7",
     "components_first": "rule 1 weighs only components, and rule 2 only products",
