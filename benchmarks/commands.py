@@ -39,7 +39,7 @@ def measure(quick: bool = False) -> Iterator[Line]:
                 first = _replicate(_ROOT, shared, Path(scratch, "shared"))
             theirs = _replicate(other, shared, Path(scratch, "theirs"))
             yield Line(
-                f"first `lotlearn replicate` of the {len(shared)} notebooks that both have",
+                "first `lotlearn replicate` of the notebooks that both checkouts have",
                 duration(first),
                 f"{Path(baseline).name}: {duration(theirs)}",
                 f"{first / theirs:.2f} of the time",
