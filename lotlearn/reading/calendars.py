@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from itertools import accumulate, groupby, pairwise
 
@@ -144,6 +145,13 @@ def is_label(cell: Cell) -> bool:
     return cell is not None and not cells.is_amount(cell) and bool(meanings(cell))
 
 
+def is_near_label(cell: Cell) -> bool:
+    """Whether a cell is a misspelt month, or another word that may be a period."""
+    key = cells.key(cell)
+    is_month = len(key) > 3 and get_close_matches(key, words.MONTHS, cutoff=0.85)
+    return bool(is_month) or cells.says(words.NEAR_LABEL, cell)
+
+
 @lru_cache(maxsize=1 << 16)
 def parted(cell: Cell) -> tuple[str, Cell]:
     """A heading such as "Value Jan 2026" as its measure and its period."""
@@ -212,10 +220,8 @@ def _parts(parts: list[str]) -> dict[str, Stamp]:
         return {"weekday": Stamp(words.WEEKDAYS[name])}
     if name in words.MONTHS and len(digits) < 2:
         is_year = not digits or len(digits[0]) == 4 or (parts[0] == name and len(digits[0]) == 2)
-        found = {
-            "month": Stamp(words.MONTHS[name], _year(digits[0]) if digits else None, None, is_year)
-        }
-        return found | (_dates([digits[0], name], 0) if digits else {})
+        month = Stamp(words.MONTHS[name], _year(digits[0]) if digits else None, None, is_year)
+        return {"month": month} | (_dates([digits[0], name], 0) if digits else {})
     if not digits or (name and name not in words.UNIT_OF):
         return {}
     if len(digits) == 1:
@@ -225,6 +231,8 @@ def _parts(parts: list[str]) -> dict[str, Stamp]:
     unnamed = [kind for kind, most in (("month", 12), ("week", 53)) if number <= most]
     kinds = [words.UNIT_OF[name]] if name else unnamed
     found = {kind: Stamp(number, year) for kind in kinds if kind != "year"}
+    if not name and year > 1900 and number in (year + 1, (year + 1) % 100):  # 2025/26
+        found["year"] = Stamp(year, has_dates=False)
     return found | (_dates(digits, 0) if not name and max(map(len, digits)) < 3 else {})
 
 
@@ -260,16 +268,20 @@ def readings(
     return found
 
 
+def likeliest_order(labels: Row, heading: str = "") -> list[int]:
+    """The labels' places in the reading that turns back least; empty if they have none."""
+    found = readings(labels, heading)
+    return min(found, key=lambda reading: reading.disorder[1:]).places if found else []
+
+
 def _starts(length: Length, numbers: list[int], years: list[int]) -> list[datetime.date]:
     """The first days of numbered months, quarters, years or ISO weeks, if all exist."""
     pairs = [(n, 1) for n in numbers] if length == YEAR else list(zip(years, numbers, strict=False))
     try:
-        if length == WEEK:
-            starts = [datetime.date.fromisocalendar(year, n, 1) for year, n in pairs]
+        if length.months:
+            starts = [datetime.date(year, (n - 1) * length.months + 1, 1) for year, n in pairs]
         else:
-            starts = [
-                datetime.date(y, (n - 1) * length.months + 1, 1) for y, n in pairs if length.months
-            ]
+            starts = [datetime.date.fromisocalendar(y, n, 1) for y, n in pairs if length == WEEK]
     except (ValueError, OverflowError):
         return []
     return starts if all(1900 <= start.year < 2200 for start in starts) else []
@@ -337,8 +349,5 @@ def _length(days: list[datetime.date]) -> Length:
     for length in (*longer, WEEK):
         if parts(gaps, length.days):
             return length
-    return (
-        daily
-        if parts([daily.place(b) - daily.place(a) for a, b in pairwise(days)], 1)
-        else IRREGULAR
-    )
+    steps = [daily.place(b) - daily.place(a) for a, b in pairwise(days)]
+    return daily if parts(steps, 1) else IRREGULAR

@@ -28,6 +28,7 @@ def _spelling(point: str, group: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_LEDGER_NEGATIVE = re.compile(r"([\d.,' ]+)-|\(((?!0\d)[\d.,' ]+)\)")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
 
 
@@ -46,9 +47,7 @@ def tidy(value: Any) -> Cell:
 
 @lru_cache(maxsize=1 << 16)
 def _spelt(text: str, decimal: str) -> float | None:
-    if negative := re.fullmatch(
-        r"([\d.,' ]+)-|\(((?!0\d)[\d.,' ]+)\)", text
-    ):  # as ledgers write it
+    if negative := _LEDGER_NEGATIVE.fullmatch(text):
         text = "-" + (negative[1] or negative[2])
     if len(text) > 400 or not _SPELLINGS[decimal].fullmatch(text):
         return None
@@ -99,6 +98,11 @@ def whole(cell: Cell) -> int | None:
         match = re.fullmatch(r"(\d{1,15})(?:[.,]0{0,2})?", cell)
         return int(match[1]) if match else None
     return int(cell) if isinstance(cell, float) and cell.is_integer() else None
+
+
+def is_code(cell: Cell) -> bool:
+    """A number too high to count periods, and too low for a year."""
+    return 400 < (whole(cell) or 0) < 1900
 
 
 def text(cell: Cell) -> str:

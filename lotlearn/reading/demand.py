@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import calendars, cells, evidence, roles
+from lotlearn.reading import calendars, cells, evidence, roles, words
 from lotlearn.reading import periods as timing
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
 from lotlearn.reading.options import reader
 from lotlearn.reading.table import Column, Name, Table, listed
+
+_ADD_UP = "; or repeated='sum' to add them all up"
 
 
 @reader
@@ -73,8 +75,11 @@ def read_demand(
     table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
     demand, labels = roles.of_demand(table, column, periods, is_grouped=bool(group_by))
     table.notes.append(f"The demand is in {table.named(demand)}")
-    if labels and periods is None and span is None and across is None:
-        evidence.refuse_none(table, labels)
+    if span is None and across is None and not periods:
+        if column is not None and cells.key(cells.tidy(column)) != demand.key:
+            evidence.refuse_either_way(table, demand)
+        if labels and periods is None:
+            evidence.refuse_none(table, demand, labels)
     table = evidence.periods_only(table, demand, labels, is_spanned=span is not None)
     demand, labels = table.same(demand), None if periods is False else labels and table.same(labels)
     values = _values(table, demand, missing)
@@ -93,7 +98,8 @@ def read_demand(
         if missing != "skip":
             timing.refuse_irregular(table, line)
         if repeated is None and group_by:
-            table.refuse_several_items("; or repeated='sum' to add them all up")
+            table.refuse_several_items(_ADD_UP)
+            _refuse_void_lines(table, values)
         elif repeated is None:
             timing.refuse_repeats(table, line, [demand, labels])
         if missing != "skip" or group_by:
@@ -107,6 +113,16 @@ def read_demand(
 def _shares_periods(table: Table, whole: Table, labels: Column) -> bool:
     own = set(labels.cells)
     return sum(label in own for label in whole.same(labels).cells) > len(table.lines)
+
+
+def _refuse_void_lines(table: Table, values: list[float | None]) -> None:
+    """A cancelled line, or a return without its minus sign, would count as an order."""
+    for column in (c for c in table.columns if c not in table.filters):
+        void = {cell for cell in set(column.cells) if cells.says(words.NOT_AN_ORDER, cell)}
+        for record, (cell, value) in enumerate(zip(column.cells, values, strict=True)):
+            if cell in void and value and value > 0:
+                mend = "make returns negative, and remove other such lines or choose with where="
+                raise table.fault(column, record, f"{cell!r} may be no demand", mend + _ADD_UP)
 
 
 def _values(table: Table, demand: Column, missing: float | str | None) -> list[float | None]:
@@ -141,9 +157,8 @@ def _net(
             raise table.fault(demand, min(parts, key=parts.__getitem__), problem, mend)
     if len(values) > len(set(line.places)):
         returns, blank = sum(value < 0 for value in values if value), values.count(None)
-        details = f", net of {returns:,} below 0" * (returns > 0) + f", {blank:,} blank" * (
-            blank > 0
-        )
+        details = f", net of {returns:,} below 0" if returns else ""
+        details += f", {blank:,} blank" if blank else ""
         table.notes.append(f"Summed {len(values):,} records by {line.length.name}{details}")
     return net
 

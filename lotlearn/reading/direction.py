@@ -2,7 +2,13 @@
 
 from lotlearn.reading import calendars, cells, words
 from lotlearn.reading.cells import Grid, Row, filled, has_amount, says
+from lotlearn.reading.files import Unreadable
 from lotlearn.reading.layout import LONGEST_PREAMBLE, counts_up, names_periods, steps_by_one
+
+EITHER_WAY = (
+    "the periods may run down or across; "
+    "pass across=False if column= means a column, or across=True if it means a row"
+)
 
 
 def period_row(grid: Grid) -> int | None:
@@ -28,12 +34,13 @@ def label_places(row: Row, above: Row = ()) -> list[int]:
     if len(labels) > 1 or len(places) < 2 or calendars.is_label(filled(row)[0]):
         return labels
     numbers, front = [row[i] for i in places], row[: places[0]]
-    if 400 < (cells.whole(numbers[0]) or 0) < 1900:
-        return []  # item codes
+    if cells.is_code(numbers[0]):
+        return []
     if any(says(words.PERIOD_HEADING, cell) for cell in front):
         return places
     is_headed = bool(above) and len(set(filled([above[i] for i in places]))) == len(places)
-    is_sequence = any(reading.is_faultless for reading in calendars.readings(numbers))
+    found = (reading for unit in ("", "month") for reading in calendars.readings(numbers, unit))
+    is_sequence = any(reading.is_faultless for reading in found)
     has_blank_corner = len(places) > 2 and front and not filled(front) and not is_headed
     if is_sequence and (has_blank_corner or any(says(words.ITEM_HEADING, c) for c in front)):
         return places
@@ -45,11 +52,11 @@ def runs_across(grid: Grid, top: int | None, wanted: str) -> bool:
     numeric = [row for row in grid[0 if top is None else top + 1 :] if has_amount(row)]
     series = [row for row in numeric if top is not None or sum(map(cells.is_amount, row)) > 1]
     # A small number may as well be a position, so it settles nothing.
-    if wanted and not (wanted.isdecimal() and (top is None or len(wanted) < 4)):
-        if any(cells.key(filled(row)[0]) == wanted for row in series):
-            return True
-        if top is not None and wanted in map(cells.key, grid[top]):
-            return False
+    is_name = bool(wanted) and not (wanted.isdecimal() and (top is None or len(wanted) < 4))
+    names_row = is_name and any(cells.key(filled(row)[0]) == wanted for row in series)
+    names_column = is_name and top is not None and wanted in map(cells.key, grid[top])
+    if names_row != names_column:
+        return names_row
     if top is not None:
         return not _has_period_column(grid[top], numeric, wanted)
     if len(numeric) > 1 or not series:
@@ -72,9 +79,20 @@ def _has_period_column(headings: Row, rows: Grid, wanted: str) -> bool:
         if len(rows) < 2 or words.CODE_HEADING.fullmatch(key) or (index and not is_named):
             continue
         if names_periods(key, column):
-            return is_weak or "count" not in calendars.meanings(filled(column)[0])
+            if "count" not in calendars.meanings(filled(column)[0]):
+                return True
+            fits_both = wanted.isdecimal() or wanted in map(cells.key, filled(column))
+            if is_weak and fits_both and _may_count(headings[first], key):
+                raise Unreadable(EITHER_WAY)
+            return is_weak
         if len(rows) > 2 and counts_up(column) and (is_named or is_weak):
             return key != "year" or bool(wanted)
-        if is_weak and calendars.is_label(headings[first]) and steps_by_one(column):
-            return (cells.whole(column[0]) or 0) < 400
+        numbers = [*filter(cells.is_amount, column)]
+        if is_weak and calendars.is_label(headings[first]) and steps_by_one(numbers):
+            return _may_count(numbers[0], key)
     return False
+
+
+def _may_count(first: cells.Cell, corner: str) -> bool:
+    """Numbers that start high are codes, unless they are called years."""
+    return (cells.whole(first) or 0) < 400 or corner == "year"

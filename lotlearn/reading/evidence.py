@@ -6,21 +6,40 @@ from itertools import accumulate
 from lotlearn.reading import calendars, cells, words
 from lotlearn.reading.calendars import meanings
 from lotlearn.reading.cells import says
+from lotlearn.reading.direction import EITHER_WAY
 from lotlearn.reading.files import Unreadable
 from lotlearn.reading.table import Column, Table, listed
 
 
-def refuse_none(table: Table, labels: Column) -> None:
+def refuse_either_way(table: Table, demand: Column) -> None:
+    """Under names and beside names, a position means a row as well as it does a column."""
+    front, *rest = table.columns
+    series = [column for column in rest if column.name and column.holds_amounts]
+    if table.across or len(series) < 2 or demand.position not in table.lines:
+        return
+    if any(words.DEMAND_WORD.search(c.key) or c.holds_periods for c in rest):
+        return
+    kind = calendars.usual_kind(front.cells)
+    if front.holds_amounts:
+        has_names = cells.is_code(front.cells[0]) or front.headed(words.NO_PERIODS)
+    else:
+        has_names = not kind or (kind == "count" and not front.headed(words.PERIOD_HEADING))
+    if has_names:
+        raise Unreadable(EITHER_WAY)
+
+
+def refuse_none(table: Table, demand: Column, labels: Column) -> None:
     """Free text labels periods under a word for them, or down a column that is not of items."""
     if table.across:
         is_calendar = sum(bool(meanings(label)) for label in labels.cells) > 1
-        is_evident = is_calendar or any(
-            map(labels.headed, (words.PERIOD_HEADING, words.OWN_PERIODS))
-        )
+        is_named = labels.headed(words.PERIOD_HEADING) or labels.headed(words.OWN_PERIODS)
+        is_evident = is_calendar or is_named
         mend = "across=True if they all are, or span= with the first and last column that is"
     else:
         is_calendar = calendars.usual_kind(labels.cells) not in ("", "count")  # P1 may be an item
-        is_evident = is_calendar or not labels.headed(words.NO_PERIODS) or len(table.lines) == 1
+        is_one_month = demand.key in words.MONTHS and not labels.holds_periods
+        has_items = labels.headed(words.NO_PERIODS) or is_one_month
+        is_evident = is_calendar or not has_items or len(table.lines) == 1
         mend = "periods=False if each record is the next period"
     if not is_evident:
         texts = [repr(cells.text(label)) for label in cells.filled(labels.cells)]
@@ -29,9 +48,10 @@ def refuse_none(table: Table, labels: Column) -> None:
 
 def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned: bool) -> Table:
     """The table without spacing, totals, and a wide table's other columns."""
+    if not is_spanned and not demand.name:
+        _refuse_doubtful_top(table, demand, is_labelled=labels is not None)
     if labels is None:  # a blank row cannot then be told from a blank period
         if not is_spanned:
-            _refuse_year_on_top(table, demand)
             table.refuse_bare_total(demand)
         return table
     table = table.only(table.filled_records())
@@ -88,7 +108,8 @@ def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
             fills_gap = places.get(record + 1, -math.inf) - places.get(record - 1, math.inf) > 1
             is_unlabelled = labels[record] is None and amounts[record] is not None
             return fills_gap or is_unlabelled or bool(meanings(labels[record]))
-        is_new = bool(meanings(inner)) and inner not in (labels[i] for i in inside)
+        is_alike = bool(meanings(inner)) or calendars.is_near_label(inner)
+        is_new = is_alike and inner not in (labels[i] for i in inside)
         is_other = words.NOT_A_QUANTITY.search(cells.key(measure))
         return record in (first - 1, last + 1) and is_new and not is_other
 
@@ -96,9 +117,19 @@ def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
     return {i for i in strangers if is_subtotal(i) or (table.across and not may_be_period(i))}
 
 
-def _refuse_year_on_top(table: Table, demand: Column) -> None:
-    first, *rest = (value or 0 for value in table.numbers(demand))
-    if not demand.name and first in range(1990, 2060) and len(rest) > 1 and first > 5 * max(rest):
-        start, second, *_, end = table.lines
-        mend = f"pass span={(second, end)} if it is, or span={(start, end)} if it is demand"
-        raise table.fault(demand, 0, f"{first:g} may be a year as the heading", mend)
+def _refuse_doubtful_top(table: Table, demand: Column, is_labelled: bool) -> None:
+    """With no headings, the first records may be details of an export, or numbers as headings."""
+    front, start = table.columns[0].cells, 0
+    if not table.across and table.columns[0] != demand:
+        blank = sorted({*range(1, len(front))} - {*table.filled_records()})
+        if len(blank) == 1 and not any(map(meanings, front[: blank[0]])):
+            start = blank[0] + 1  # "Plant, 12" and a blank row
+        if front[start:].count(None) == 1 and front[start] is None and demand.cells[start]:
+            start += 1  # an empty corner
+    if not start and not is_labelled:
+        first, *rest = (value or 0 for value in table.numbers(demand))
+        start = int(first in range(1990, 2060) and len(rest) > 1 and first > 5 * max(rest))
+    if 0 < start < len(front):
+        problem = "this may be a heading or a detail of the export"
+        mend = f"pass {table.span(start, -1)} if it is, or {table.span(0, -1)} if it is demand"
+        raise table.fault(demand, 0, problem, mend)

@@ -1,6 +1,5 @@
 """From a path to bytes and text, and the error that all readers raise."""
 
-import codecs
 import os
 import re
 from collections.abc import Iterator
@@ -13,13 +12,6 @@ MAX_BYTES = 20_000_000
 
 FilePath = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
 _WESTERN_RUN = re.compile(f"[{_ACCENTED}€£°²µºª©®™§·×«»¿¡–—‘’“”„…•\xa0]+", re.IGNORECASE)
 _FENCED = re.compile(r"\A(\s*)```[\w-]*[ \t]*(\n.*\n)```\s*\Z", re.DOTALL)
@@ -80,8 +72,8 @@ def decode(content: bytes, encoding: str | None) -> str:
 
 
 def _marked_encoding(content: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if content.startswith(mark):
+    for name in ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be"):
+        if content.startswith("\ufeff".encode(name)):
             return name
     start = content[:200]
     for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):

@@ -115,11 +115,8 @@ class Layout:
 
     def _is_numeric_heading(self, row: Row) -> bool:
         """As in "Month, 2025, 2026", or the ",0" that pandas writes above a nameless series."""
-        if (
-            row[0] is None
-            and row[1:]
-            and [cells.whole(c) for c in row[1:]] == [*range(len(row) - 1)]
-        ):
+        numbers = [cells.whole(cell) for cell in row[1:]]
+        if row[0] is None and numbers and numbers == [*range(len(numbers))]:
             return 0 in self.amount_columns or 0 in self.label_columns
         labels = [row[i] for i in self.label_columns]
         if labels and not any(map(calendars.is_label, labels)) and len(self.wanted) > 2:
@@ -129,9 +126,9 @@ class Layout:
     def _may_head(self, index: int) -> bool:
         row = self.grid[index]
         if has_amount(row):
-            is_headed = index > 0 and len(filled(self.grid[index - 1])) >= max(2, self.width)
-            is_top = index == self.numeric[0] != self.numeric[-1] and not is_headed
-            return is_top and self._is_numeric_heading(row)
+            before = filled(self.grid[index - 1]) if index else []
+            is_top = not before or (index == self.numeric[0] and len(before) < max(2, self.width))
+            return is_top and index != self.numeric[-1] and self._is_numeric_heading(row)
         return bool(filled(row)) and not self._is_spoilt_data(row)
 
     def _first_numeric(self) -> int:
@@ -140,6 +137,7 @@ class Layout:
         for index in range(first, min(self.numeric[-1], LONGEST_PREAMBLE)):
             row = self.grid[index]
             if has_amount(row):
+                first = index if self._may_head(index) else first
                 found = filled(row)
                 is_lone = len(found) == 1 < self.width
                 if not is_lone and (cells.is_amount(found[0]) or calendars.is_label(found[0])):
@@ -183,8 +181,9 @@ class Layout:
             )
             is_doubtful = is_doubtful and not self.has_labels and not self._is_known_heading(row)
         if is_doubtful:
+            quoted = ", ".join(repr(cells.text(cell)[:30]) for cell in filled(row)[:4])
             raise Unreadable(
-                f"row {heading + 1} ({_quoted(row)}) may be a heading or a record without "
+                f"row {heading + 1} ({quoted}) may be a heading or a record without "
                 f"a number; pass span={(first + 1, last + 1)} to start below it, or correct it"
             )
         if len(filled(row)) == 1 and (self.width > 1 or says(words.PROSE, filled(row)[0])):
@@ -224,7 +223,3 @@ def steps_by_one(column: Row) -> bool:
 def _is_bare(row: Row) -> bool:
     """A heading of nothing but words for periods and for demand."""
     return all(says(words.PERIOD_HEADING, c) or says(words.DEMAND_WORD, c) for c in filled(row))
-
-
-def _quoted(row: Row) -> str:
-    return ", ".join(repr(cells.text(cell)[:30]) for cell in filled(row)[:4])

@@ -132,10 +132,9 @@ def _oldest_first(table: Table, quantity: Column, units_are: str | None) -> Tabl
         keys = _counts(table, quantity).tolist()
     else:
         keys = roles.lot_order(table)
-    if keys == sorted(keys):
+    jumbled = "the lots are not in order; sort them, or pick one series with where="
+    if not timings.runs_backwards(keys, jumbled):
         return table
-    if keys != sorted(keys, reverse=True):
-        raise Unreadable("the lots are not in order; sort them, or pick one series with where=")
     table.notes.append("The newest lot comes first")
     return table.only(range(len(keys))[::-1])
 

@@ -15,6 +15,7 @@ from lotlearn.reading.files import Unreadable
 from lotlearn.reading.table import Column, Table, listed
 
 MAX_PERIODS = 1_000_000
+_LONGEST_LULL = 10  # years without an order line
 _AS_THEY_STAND = "periods=False to take the records as they stand"
 _GROUP = "group_by='month' (or 'day', 'week', 'quarter') to sum dated lines"
 
@@ -30,6 +31,11 @@ class Timeline:
     labels: dict[int, Label]
     length: Length = calendars.UNKNOWN
     starts: dict[int, datetime.date] = field(default_factory=dict)
+
+    @property
+    def grouping(self) -> str:
+        """The first thing to try for gaps and repeats, if the labels are single days."""
+        return f"{_GROUP}, " if self.starts and self.length.days == 1 else ""
 
     def completed(self) -> "Timeline":
         """With the places in between, labelled like their neighbours."""
@@ -70,6 +76,9 @@ def timeline(
     for record, label in enumerate(labels):
         if label is None or (is_calendar and kind not in meanings(label)):
             raise _stranger(table, column, record, is_grouped=bool(group_by))
+    counts_back = all(cells.says(words.COUNTDOWN, label) for label in labels)
+    if counts_back and cells.text(labels[-1]).endswith(("-1", " 1")):  # t-3, t-2, t-1
+        is_calendar = False
     if not is_calendar and not group_by:
         order: dict[str, int] = {}
         places = [order.setdefault(cells.key(label), len(order)) for label in labels]
@@ -80,6 +89,8 @@ def timeline(
     found = _readings(table, column, entries)
     if len(set(labels)) < len(labels) and table.telling_apart(labels, [column, demand]):
         found = [reading for reading in found if reading.kind != "cycle"]
+    if group_by and dayfirst is None:
+        _refuse_year_first(table, column, found)
     if group_by and not (found := [g for reading in found if (g := reading.grouped(group_by))]):
         problem = f"labels such as {cells.text(labels[0])!r} do not fall in one known {group_by}"
         raise table.fault(column, 0, problem, "leave out group_by, or pass dates as periods=")
@@ -88,13 +99,27 @@ def timeline(
     names = [*map(best.length.label, best.starts)] if group_by else _names(entries)
     if best.kind == "cycle" and len(set(labels)) < len(set(places)):
         table.notes.append("Where the labels start again, time goes on")
+    for before, after in pairwise(sorted(set(best.starts)) if group_by else ()):
+        if after.year - before.year > _LONGEST_LULL:
+            problem = f"the dates leap from {before.year} to {after.year}"
+            raise Unreadable(f"{problem}; correct those that are mistyped or stand for no date")
     by_entry = dict(zip(entries, places, strict=True))
-    return Timeline(
-        places if entries is own else [by_entry[entry] for entry in own],
-        dict(zip(places[::-1], names[::-1], strict=True)),
-        best.length,
-        dict(zip(places, best.starts, strict=False)),
-    )
+    own_places = places if entries is own else [by_entry[entry] for entry in own]
+    if not group_by and own_places != sorted(own_places):
+        table.notes.append("Put the periods in order of time")
+    first_names = dict(zip(places[::-1], names[::-1], strict=True))
+    starts = dict(zip(places, best.starts, strict=False))
+    return Timeline(own_places, first_names, best.length, starts)
+
+
+def _refuse_year_first(table: Table, column: Column, found: list[Reading]) -> None:
+    """Read with the day first, 26-01-05 and its neighbours keep their day and vary in year."""
+    days = next((reading.days for reading in found if reading.kind == "dmy"), [])
+    is_short = cells.says(re.compile(r"\d\d\W\d\d\W\d\d"), column.cells[0])
+    if is_short and len({day.year for day in days}) > len({day.day for day in days}):
+        problem = f"dates such as {column.cells[0]!r} may have the year first"
+        mend = "write the years in full, or pass dayfirst=True if the day comes first"
+        raise table.fault(column, 0, problem, mend)
 
 
 def _beside(table: Table, column: Column, unit: str) -> list[Column]:
@@ -183,8 +208,7 @@ def refuse_irregular(table: Table, line: Timeline) -> None:
 
 
 def refuse_repeats(table: Table, line: Timeline, used: list[Column]) -> None:
-    group = f"{_GROUP}, " if line.starts and line.length.days == 1 else ""
-    mend = f"{group}repeated='sum' to add them up, or {_AS_THEY_STAND}"
+    mend = f"{line.grouping}repeated='sum' to add them up, or {_AS_THEY_STAND}"
     table.refuse_repeats(line.places, used, "period", mend)
 
 
@@ -194,14 +218,13 @@ def refuse_gaps(table: Table, line: Timeline, allowed: bool) -> None:
     if allowed and not too_long:
         return
     fill = "" if too_long else "missing=0 if there was no demand, or "
-    group = f"{_GROUP}, " if line.starts and line.length.days == 1 else ""
     records = {place: record for record, place in enumerate(line.places)}
     for before, after in pairwise(sorted(records)):
         if (lacking := after - before - 1) > 0:
             ends = [f"{line.labels[p]!r} ({table.line(records[p])})" for p in (before, after)]
             raise Unreadable(
                 f"{lacking:,} period{'s are' if lacking > 1 else ' is'} missing between "
-                f"{' and '.join(ends)}; pass {group}{fill}{_AS_THEY_STAND}"
+                f"{' and '.join(ends)}; pass {line.grouping}{fill}{_AS_THEY_STAND}"
             )
     if absent := [repr(line.labels[p]) for p in sorted(line.labels.keys() - records.keys())]:
         problem = f"the file has periods that this item lacks ({listed(absent)})"
@@ -215,10 +238,9 @@ def _stranger(table: Table, column: Column, record: int, is_grouped: bool) -> Un
     mends = ["correct it", *[f"pass {_AS_THEY_STAND}"] * (not is_grouped)]
     goes_on = any(usual in meanings(cell) for cell in column.cells[record + 1 :])
     is_heading = not cells.has_amount([c.cells[record] for c in table.columns])
-    if len(table.lines) > 1 and (record == 0 or is_heading or not goes_on):
-        first, last, side = (
-            (1, -1, "start after") if record == 0 else (0, record - 1, "stop before")
-        )
-        mends.insert(1, f"pass span={(table.lines[first], table.lines[last])} to {side} it")
+    if record == 0 and len(table.lines) > 1:
+        mends.insert(1, f"pass {table.span(1, -1)} to start after it")
+    elif record and (is_heading or not goes_on):
+        mends.insert(1, f"pass {table.span(0, record - 1)} to stop before it")
     problem = "the period has no label" if label is None else problem
     return table.fault(column, record, problem, ", or ".join(mends))

@@ -38,7 +38,8 @@ def read_plant(path: FilePath, *, encoding: str | None = None) -> plsp.Problem:
         text = files.decode(files.read_bytes(path, MAX_BYTES), encoding)
         # Text copied from a web page is indented and spaced with no-break spaces.
         text = text.replace("\xa0", " ")
-        content = _json(text) if Path(path).suffix.lower() == ".json" else _yaml(text)
+        is_json = Path(path).suffix.lower() == ".json"
+        content = _json(text) if is_json else _typed(yaml_text.load(text), keys=())
         try:
             return plsp.Problem.from_dict(content)
         except ValueError as error:
@@ -75,10 +76,6 @@ def _json(text: str) -> Any:
                 raise yaml_text.given_twice(key, text.count("\n", 0, token.start()) + 1)
             open_objects[-1].add(key)
     return content
-
-
-def _yaml(text: str) -> Any:
-    return _typed(yaml_text.load(text), keys=())
 
 
 def _typed(value: Any, keys: tuple[str, ...]) -> Any:

@@ -60,6 +60,10 @@ def of_demand(
             # The total of one series is that series.
             candidates = candidates[: 1 + (candidates[0].cells != candidates[1].cells)]
         demand = only_one(table, candidates, "demand", words.QUANTITY)
+        if words.NOT_DEMAND.search(demand.key):
+            problem = f"{table.named(demand)} does not seem to hold each period's own demand"
+            mend = f"correct it, or pass column={table.called(demand)} if it does"
+            raise Unreadable(f"{problem}; {mend}")
     if labels == demand:
         raise Unreadable(f"periods={periods!r}: that is the column of the demand; name another")
     return demand, labels or _label_column(table, demand, is_grouped)
@@ -203,9 +207,9 @@ def lot_names(table: Table) -> Column | None:
 def lot_order(table: Table) -> list[int]:
     """The place of each lot in time, by its date or else by its number; empty if it has neither."""
     for column in sorted(table.columns, key=lambda column: not column.holds_periods):
-        found = calendars.readings(column.cells, column.key) if column.holds_periods else []
-        if found and len(set(column.cells)) > 1:
-            return min(found, key=lambda reading: reading.disorder[1]).places
+        is_timely = column.holds_periods and len(set(column.cells)) > 1
+        if is_timely and (places := calendars.likeliest_order(column.cells, column.key)):
+            return places
         numbers = [re.fullmatch(r"(\D*)(\d+)", cells.text(cell)) for cell in column.cells]
         if column.headed(words.RUN_HEADING) and len({n and n[1] for n in numbers}) == 1:
             return [int(number[2]) for number in numbers if number]
@@ -221,12 +225,9 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
     has_lots = bool(units and names and names.headed(words.RUN_HEADING))
     has_years = bool(names and sizes and not _is_cumulative(table, sizes[0]))
     # A log of setups, or of numbered units, may give the sizes of its lots by the way.
-    is_log = any(
-        words.SETUP.search(c.key) for c in table.columns if c == time or layout.counts_up(c.cells)
-    )
-    is_log = is_log or any(
-        layout.counts_up(c.cells) for c in table.headed(words.REPETITION_HEADING)
-    )
+    counters = [column for column in table.columns if layout.counts_up(column.cells)]
+    is_log = any(words.SETUP.search(c.key) for c in (time, *counters))
+    is_log = is_log or any(c.headed(words.REPETITION_HEADING) for c in counters)
     values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]
     if words.CUMULATIVE.search(time.key):
         sign, is_sure = f"{table.named(time)} is cumulative", True

@@ -72,6 +72,10 @@ class Table:
     def fault(self, column: Column, record: int, problem: str, mend: str) -> Unreadable:
         return Unreadable(f"{self.line(record)}, {self.named(column)}: {problem}; {mend}")
 
+    def span(self, first: int, last: int) -> str:
+        """The argument that keeps these records and those between them."""
+        return f"span={(self.lines[first], self.lines[last])}"
+
     def account(self, used: Sequence[Column | None], result: str) -> str:
         """The notes, what was not used, and the `result`, a sentence to a line."""
         noun = "Rows" if self.across else "Columns"
@@ -176,11 +180,9 @@ class Table:
 
     def refuse_bare_total(self, column: Column) -> None:
         if self.ends_in_sum(column, parts=3):
-            first, before, last = (self.lines[i] for i in (0, self.filled_records()[-2], -1))
             problem = f"{cells.text(column.cells[-1])} is the sum of the rest, so it may be a total"
-            mend = (
-                f"pass span={(first, before)} to leave it out, or span={(first, last)} to keep it"
-            )
+            without = self.span(0, self.filled_records()[-2])
+            mend = f"pass {without} to leave it out, or {self.span(0, -1)} to keep it"
             raise self.fault(column, -1, problem, mend)
 
     def choosing(self, column: Column) -> str:

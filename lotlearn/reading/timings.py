@@ -183,6 +183,14 @@ def _numbered(
     return cumulative, outputs
 
 
+def runs_backwards(places: Sequence[float], jumbled: str) -> bool:
+    """Whether places in time only fall. `jumbled` is the error if they both rise and fall."""
+    steps = {later > earlier for earlier, later in pairwise(places) if later != earlier}
+    if len(steps) > 1:
+        raise Unreadable(jumbled)
+    return steps == {False}
+
+
 def _is_newest_first(table: Table, count: Column | None) -> bool:
     if count:
         return all(old and new and old > new for old, new in pairwise(table.numbers(count)))
@@ -190,13 +198,9 @@ def _is_newest_first(table: Table, count: Column | None) -> bool:
     for column in table.columns:
         dates = cells.filled(column.cells)
         if dates and all(map(calendars.is_label, dates)):
-            orders = [reading.places for reading in calendars.readings(dates)]
-            if not orders or any(places == sorted(places) for places in orders):
-                return False
-            if any(places == sorted(places, reverse=True) for places in orders):
-                return True
-            problem = f"the records are not in order of {table.called(column)}"
-            raise Unreadable(f"{problem}; sort them, or pass {roles.EACH_IS_NEXT} all the same")
+            mend = f"sort them, or pass {roles.EACH_IS_NEXT} all the same"
+            problem = f"the records are not in order of {table.called(column)}; {mend}"
+            return runs_backwards(calendars.likeliest_order(dates), problem)
     return False
 
 
@@ -211,6 +215,6 @@ def _counts(table: Table, count: Column, count_from: int | None) -> list[float]:
         cell, mend = count.cells[record], roles.EACH_IS_NEXT
         found = "the cell is blank" if cell is None else f"{checks.shown(cell)} is no unit number"
         if 0 < record == len(table.lines) - 1:
-            mend = f"span={(table.lines[0], table.lines[-2])} to stop before it"
+            mend = f"{table.span(0, -2)} to stop before it"
         raise table.fault(count, record, found, f"correct it, or pass {mend}")
     return numbers

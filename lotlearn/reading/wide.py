@@ -16,17 +16,26 @@ def turned(
     grid: Grid, top: int | None, wanted: str, span: Sequence[int] | None, where: Mapping[Name, Any]
 ) -> Table:
     """Every column from the first period on is a record; those in front describe the rows."""
-    rows = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
     places = [] if top is None else label_places(grid[top])
     if top is None:
-        width = sum(map(cells.is_amount, grid[rows[0]]))
-        top = next((i for i in reversed(range(rows[0])) if len(filled(grid[i])) >= width), None)
+        widths = [sum(map(cells.is_amount, row)) for row in grid]
+        start = next(i for i, width in enumerate(widths) if width >= min(2, max(widths)))
+        earlier = (i for i in reversed(range(start)) if not widths[i])
+        top = next((i for i in earlier if len(filled(grid[i])) >= widths[start]), None)
+    rows = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
     headings = [None] * len(grid[0]) if top is None else grid[top]
     items = [i for i, cell in enumerate(headings) if says(words.ITEM_HEADING, cell)]
+    items += [0] * says(words.PERIOD_HEADING, headings[0])
     body = list(zip(*(grid[i] for i in rows), headings, strict=True))
     numeric = [i for i, column in enumerate(body) if has_amount(column[:-1])]
     used = [i for i, column in enumerate(body) if filled(column)]
     first, last = (places or [i for i in numeric if i not in items] or numeric)[0], used[-1]
+    if (
+        places
+        and first - 1 in {*numeric} - {used[0]}
+        and calendars.is_near_label(headings[first - 1])
+    ):
+        first -= 1  # to be asked about
     front = [i for i in used if i < first or i in items]
     if span:
         first, last = span[0] - 1, min(span[1] - 1, last)
@@ -127,10 +136,12 @@ def _headings(grid: Grid, top: int, records: list[int], corner: str) -> list[Col
     ]
     if not layers:
         # With nothing to tell blocks apart, only a full, unbroken round leads into the next.
+        if len(periods) % 12 and words.calendar_unit(cells.key(corner)) == "count":
+            corner = "Month"  # 1 to 12 and then 1, 2 cannot be two blocks
         found = calendars.readings([labels[i] for i in periods], cells.key(corner))
         is_unbroken = records[periods[-1]] - records[periods[0]] == len(periods) - 1
         if is_unbroken and any(reading.is_faultless for reading in found):
-            return columns
+            return [Column(corner, top + 1, labels), *columns[1:]]
         blocks = [str(labels[: i + 1].count(label)) for i, label in enumerate(labels)]
     return [*columns, Column("block", -2, blocks)]
 

@@ -26,18 +26,24 @@ PERIOD_HEADING = re.compile(
 INDEX_HEADING = re.compile(r"index|idx|id|no\.?|nr\.?|#|row|unnamed: 0")
 _ITEM = "item|product|part|sku|article|material|stock ?code|artikel|produkt|producto|produit"
 _CODE = r"(?: ?-?(?:no\.?|nr\.?|num|number|nummer|#|id|code|name|description))"
+_PLACE = "customer|supplier|region|plant|country|store|warehouse"
 # Records that differ under these headings are no periods, and are not added up unasked.
-ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|block|uom|unit of measure")
+ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|model|block|uom|unit of measure")
 CODE_HEADING = re.compile(
     rf"{ITEM_HEADING.pattern}|(?:order|invoice|document|customer|line|plant){_CODE}"
 )
 OWN_PERIODS = re.compile(r"(?:season|shift|term|phase|stage)s?")
-NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:customer|supplier|region|plant){_CODE}?")
+NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:{_PLACE}){_CODE}?|description")
 DATE = re.compile(r"(?<!\bto )date\b|datum|fecha")
 DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
 YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")
+# Periods beside M+1 or Ago, but other things elsewhere.
+NEAR_LABEL = re.compile(r"[mwt]|current(?: week| month)?|this (?:week|month)|set|out")
+COUNTDOWN = re.compile(r"[mwt] ?- ?[1-9]\d?")
 FISCAL = re.compile(r"fiscal|\bf[yw]\b")
-QUANTITY = re.compile(r"demand|quantit|qty|units|bedarf|menge|cantidad|total orders")
+QUANTITY = re.compile(r"demand|quantit|qty|units|requirem|bedarf|menge|cantidad|total orders")
+NOT_DEMAND = re.compile(r"\bcum\b|[ck]umul|^(?:unit |net )?(?:price|preis)\b")
+NOT_AN_ORDER = re.compile(r"cancell?ed|void|rejected|storniert|return(?:ed)?|retoure|credit note")
 NOT_A_QUANTITY = re.compile(
     r"price|value|amount|revenue|stock|lead|moq|shipped|preis|wert|^total$|%"
 )
@@ -104,18 +110,18 @@ MONTHS = {
     name: number
     for number, names in enumerate(
         (
-            "jan january januar jän jänner janvier janv enero ene",
-            "feb february februar feber février févr febrero",
-            "mar march märz mär mrz mars marzo",
-            "apr april avril avr abril abr",
-            "may mai mayo",
-            "jun june juni juin junio",
-            "jul july juli juillet juil julio",
-            "aug august août agosto ago",
-            "sep sept september septembre septiembre",
-            "oct october okt oktober octobre octubre",
-            "nov november novembre noviembre",
-            "dec december dez dezember décembre déc diciembre dic",
+            "jan january januar jän jänner janvier janv enero ene gen gennaio janeiro januari",
+            "feb february februar feber février févr febrero febbraio fev fevereiro februari",
+            "mar march märz mär mrz mars marzo março mrt maart",
+            "apr april avril avr abril abr aprile",
+            "may mai mayo mag maggio maio mei",
+            "jun june juni juin junio giu giugno junho",
+            "jul july juli juillet juil julio lug luglio julho",
+            "aug august août agosto ago augustus",
+            "sep sept september septembre septiembre settembre setembro",
+            "oct october okt oktober octobre octubre ott ottobre outubro",
+            "nov november novembre noviembre novembro",
+            "dec december dez dezember décembre déc diciembre dic dicembre dezembro",
         ),
         start=1,
     )

@@ -16,14 +16,22 @@ from lotlearn.reading.files import Unreadable
 MAX_UNPACKED_BYTES = 150_000_000
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BARE = (b"\x09\x00\x04\x00\x02", b"\x09\x02\x06", b"\x09\x04\x06", b"\x09\x08")
-_TOO_LARGE = "=(a sheet that is too large)"
-_STAND_IN = '<worksheet><sheetData><row><c t="str"><v>{}</v></c></row></sheetData></worksheet>'
+_ERROR = "#ERROR!"
+# Cheap to open, and past the limit like the sheet that it stands for.
+_STAND_IN = b'<worksheet><sheetData><row><c r="XFD9999"><v>0</v></c></row></sheetData></worksheet>'
 _TAG = re.compile(rb"<(?:\w+:)?(?:covered-)?(row|c|table|table-row|table-cell)(?=[\s/>])([^>]*)>")
 _PLACE = re.compile(rb"""\br=["']([A-Z]*)(\d+)|-repeated=["'](\d+)""")
 _NO_RESULT = re.compile(
     rb'<((?:\w+:)?)c\b(?![^>]*t="str")[^>]*?( r="\w+")?(?: (?!r=)[^>]*)?(?<!/)>\s*'
     rb"<\1f\b[^>]*(?:/>|>[^<]*</\1f>)\s*(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>"
 )
+_ODS_FORMULA = re.compile(
+    rb'(<table:table-cell (?=[^>]*table:formula=)(?:[^>"]|"[^"]*")*?)'
+    rb"(/>|>(?:\s*<text:p/?>([^<]*))?)"
+)
+# A BOOLERR record and a FORMULA record, each up to the bytes that say "error".
+_XLS_ERROR = re.compile(rb"(\x05\x02\x08\0.{6}).\x01", re.DOTALL)
+_XLS_FORMULA_ERROR = re.compile(rb"(\x06\0.{8})\x02(?=.[\0-\x2b].{3}\xff\xff)", re.DOTALL)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -38,15 +46,13 @@ def read_sheet(content: bytes, sheet: str | int | None, wanted: str) -> tuple[Gr
     try:
         if content.startswith(_BARE):
             return as_grid(_bare_rows(content)), "of Excel 4, with dates and times as numbers"
-        book = CalamineWorkbook.from_filelike(_prepared(content))
-        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        books = [CalamineWorkbook.from_filelike(io.BytesIO(c)) for c in _copies(content)]
+        sheets = [s for s in books[0].sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
             name = _named([s.name for s in sheets], sheet)
-            return _grid(book.get_sheet_by_name(name)), repr(name)
+            return _grid(books, name), repr(name)
         hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
-        grids = {
-            s.name: _grid(book.get_sheet_by_name(s.name)) for s in sheets if s.name not in hidden
-        }
+        grids = {s.name: _grid(books, s.name) for s in sheets if s.name not in hidden}
     except (Unreadable, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a damaged file can raise anything, even a Rust panic
@@ -78,22 +84,31 @@ def _named(names: list[str], wanted: str | int) -> str:
     raise Unreadable(f"sheet={checks.shown(wanted)}: there is no such sheet; {mend}")
 
 
-def _grid(sheet: Any) -> Grid:
-    last_row, last_column = sheet.end or (0, 0)
+def _grid(books: list[Any], name: str) -> Grid:
+    sheets = [book.get_sheet_by_name(name) for book in books]
+    last_row, last_column = sheets[0].end or (0, 0)
     refuse_too_many((last_row + 1) * (last_column + 1))
-    grid = as_grid(sheet.to_python(skip_empty_area=False))
-    refuse_too_many(MAX_CELLS + (grid == [[_TOO_LARGE]]))
-    return grid
+    rows, *twins = (sheet.to_python(skip_empty_area=False) for sheet in sheets)
+    for twin in twins:
+        for row, other in zip(rows, twin, strict=True):
+            row[:] = [_ERROR if a == "" != b else a for a, b in zip(row, other, strict=True)]
+    return as_grid(rows)
 
 
-def _prepared(content: bytes) -> io.BytesIO:
-    """A copy that is safe for calamine, and in which errors and unsaved results are text.
+def _copies(content: bytes) -> list[bytes]:
+    """What calamine is to open, as it gives errors and unsaved results as empty cells.
 
-    calamine gives both as empty cells. It also reserves the whole rectangle that a sheet's cells
-    span, and ends the process if that fails. An .xls sheet is too small for that.
+    In a zipped workbook they become text. An .xls file has no room for text, so a twin has
+    truth values in place of its errors.
     """
-    if not content.startswith(_ZIP):
-        return io.BytesIO(content)
+    if content.startswith(_ZIP):
+        return [_repacked(content)]
+    twin = _XLS_FORMULA_ERROR.sub(b"\\1\x01", _XLS_ERROR.sub(b"\\1\x01\x00", content))
+    return [content] if twin == content else [content, twin]
+
+
+def _repacked(content: bytes) -> bytes:
+    """calamine reserves the whole rectangle of a sheet's cells, and aborts if that fails."""
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
         if sum(member.file_size for member in source.infolist()) > MAX_UNPACKED_BYTES:
@@ -102,31 +117,32 @@ def _prepared(content: bytes) -> io.BytesIO:
         for name in dict.fromkeys(source.namelist()):
             part = source.read(name)
             if re.search(r"worksheets/[^/]*\.bin$", name):
-                refuse_too_many(_area(_binary_places(part)))
+                part = b"".join(_binary_records(part))
             elif name == "content.xml":
-                refuse_too_many(_area(_xml_places(part)))
-            elif b"sheetData" in part and _area(_xml_places(part)) > MAX_CELLS:
-                part = _STAND_IN.format(_TOO_LARGE).encode()  # refused only if it is wanted
+                refuse_too_many(_area(part))
+                part = _ODS_FORMULA.sub(_ods_result, part)
+            elif b"sheetData" in part and _area(part) > MAX_CELLS:
+                part = _STAND_IN  # refused only if it is wanted
             elif b"sheetData" in part:
                 text = rb'<\1c\2 t="str"><\1v>%s</\1v></\1c>' % cells.UNCOMPUTED.encode()
                 part = _NO_RESULT.sub(text, part.replace(b' t="e"', b' t="str"'))
             target.writestr(name, part)
-    copy.seek(0)
-    return copy
+    return copy.getvalue()
 
 
-def _area(places: Iterator[tuple[int, int]]) -> int:
-    height = width = 0
-    for row, column in places:
-        height, width = max(height, row), max(width, column)
-        if height * width > MAX_CELLS:
-            break
-    return height * width
+def _ods_result(cell: re.Match[bytes]) -> bytes:
+    """An error is shown as such, but its value is saved as empty or as 0."""
+    tag, end, shown = cell.groups(b"")
+    if not re.match(rb"#[A-Z]|Err:", shown) and (cell[3] is not None or b"value-type" in tag):
+        return cell[0]
+    text = (_ERROR if shown else cells.UNCOMPUTED).encode()
+    bare = re.sub(rb' office:[\w-]*value[\w-]*="[^"]*"', b"", tag)
+    return b'%s office:value-type="string" office:string-value="%s"%s' % (bare, text, end)
 
 
-def _xml_places(xml: bytes) -> Iterator[tuple[int, int]]:
-    """The row and column of each filled cell of an .xlsx or .ods sheet."""
-    row = column = 0
+def _area(xml: bytes) -> int:
+    """The rectangle from A1 to the last filled row and column of an .xlsx or .ods sheet."""
+    row = column = height = width = 0
     for tag in _TAG.finditer(xml):
         letters, number, repeats = (_PLACE.findall(tag[2]) or [(b"", b"", b"")])[0]
         if tag[1] == b"table":
@@ -138,20 +154,31 @@ def _xml_places(xml: bytes) -> Iterator[tuple[int, int]]:
             column = named or column + int(repeats or 1)
             is_open = tag[1] == b"c" and not tag[2].endswith(b"/")
             if b"value" in tag[2] or (is_open and not xml.startswith(b"</", tag.end())):
-                yield int(number or row), column
+                height, width = max(height, int(number or row)), max(width, column)
+        if height * width > MAX_CELLS:
+            break
+    return height * width
 
 
-def _binary_places(part: bytes) -> Iterator[tuple[int, int]]:
-    """The same for .xlsb, whose records begin with a type and a size in groups of seven bits."""
+def _binary_records(part: bytes) -> Iterator[bytes]:
+    """The records of an .xlsb sheet within the limit, with errors as text.
+
+    Each begins with a type and a size, in groups of seven bits.
+    """
     start = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])")
-    at = row = 0
+    error = struct.pack("<I", len(_ERROR)) + _ERROR.encode("utf-16-le")
+    at = row = height = width = 0
     while record := start.match(part, at):
-        index = int.from_bytes(part[record.end() : record.end() + 4], "little") + 1
-        if record[1] == b"\0":
+        kind, head = record[1][0], part[record.end() : record.end() + 8]
+        index = int.from_bytes(head[:4], "little") + 1
+        if kind == 0:
             row = index
-        elif 2 <= record[1][0] <= 11:
-            yield row, index
+        elif 2 <= kind <= 11:
+            height, width = max(height, row), max(width, index)
+            refuse_too_many(height * width)
         at = record.end() + sum((byte & 127) << 7 * i for i, byte in enumerate(record[2]))
+        is_error = kind in (3, 11)
+        yield bytes([6, 8 + len(error)]) + head + error if is_error else part[record.start() : at]
 
 
 def _bare_rows(content: bytes) -> Iterator[list[Any]]:

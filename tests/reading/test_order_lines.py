@@ -168,3 +168,23 @@ def test_the_account_says_how_the_file_was_read():
         "Result: 24 months, '2026-01' to '2027-12' (2026-01-01 to 2027-12-31), "
         "with a total demand of 15,510.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LINES + "|9999-12-31,4", "leap from 2026 to 9999"),
+        (LINES + "|1900-01-01,4", "leap from 1900 to 2026"),
+        ("Date,Qty|26-01-15,10|26-01-19,5|26-02-21,3", "may have the year first"),
+        ("Date,Status,Qty|2026-01-05,open,9|2026-01-09,Cancelled,5", "row 3.*may be no demand"),
+        ("Date,Type,Qty|2026-01-05,Sale,9|2026-01-09,Return,5", "row 3.*may be no demand"),
+    ],
+)
+def test_lines_that_would_distort_the_sums_are_asked_about(table, text, message):
+    with pytest.raises(ValueError, match=message):
+        read_demand(table(text), group_by="month")
+
+
+def test_marked_returns_and_short_years_need_no_argument(table):
+    path = table("Date,Type,Qty|15.01.26,Sale,9|19.01.26,Return,-5|21.02.26,Sale,3")
+    assert read_demand(path, group_by="month").to_dict() == {"2026-01": 4, "2026-02": 3}

@@ -115,3 +115,13 @@ def test_a_year_of_months_newest_first_keeps_its_start(read):
 )
 def test_subtotals_and_a_table_alongside_stay_out(table, text):
     assert read_demand(table(text), "Qty").tolist() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("labels", ["2009/10|2010/11|2011/12", "t-3|t-2|t-1", "T-1|T-2|T-3"])
+def test_split_years_and_countdowns_keep_their_order(read, labels):
+    assert read(labels, [0, 1, 2], missing=0) == [10, 20, 30]
+
+
+def test_the_account_says_if_the_order_was_changed(table):
+    assert "in order of time" in read_demand(table("Feb,1|Jan,2")).attrs["account"]
+    assert "in order of time" not in read_demand(table("Jan,1|Feb,2")).attrs["account"]

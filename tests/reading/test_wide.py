@@ -60,6 +60,8 @@ def test_a_second_block_or_no_evidence_is_asked_about(table, obeying, text):
 def test_only_an_unbroken_year_leads_into_the_next(table):
     values = ",".join(["1"] * 12)
     assert len(read_demand(table(f"Item,{YEAR},{YEAR}|A,{values},{values}"))) == 24
+    numbers = ",".join(str(month % 12 + 1) for month in range(3, 17))
+    assert len(read_demand(table(f"Item,{numbers}|A,{values},1,1"), "A")) == 14
     with pytest.raises(ValueError, match="'block': '1'"):
         read_demand(table(f"Item,{YEAR},Total,{YEAR}|A,{values},12,{values}"))
 
@@ -118,3 +120,47 @@ def test_other_columns_may_stand_anywhere_and_outnumber_the_periods(table):
 def test_the_account_names_what_was_left_out(table):
     account = read_demand(table("Item,Cost,Jan,Feb,MOQ|A,1,2,3,4|B,5,6,7,8"), "A").attrs["account"]
     assert all(word in account for word in ("'Cost'", "'MOQ'", "'B'", "2 months, 'Jan' to 'Feb'"))
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("Period,spring,summer|bolt,1,2|nut,3,4", 2),
+        (",spring,summer|P1,1,2|P2,3,4", 2),
+        ("Period,spring,summer|1001,1,2|1002,3,4", 2),
+        ("Week,14,15|P1,1,2|P2,3,4", 2),
+        ("Period,P1,P2|P1,1,2|P2,3,4", "P1"),
+    ],
+)
+def test_a_choice_that_fits_a_row_and_a_column_is_asked_about(table, text, column):
+    with pytest.raises(ValueError, match=r"across=False.*across=True"):
+        read_demand(table(text), column)
+    assert read_demand(table(text), column, across=True).tolist() == [1, 2]
+    assert read_demand(table(text), column, across=False).tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Season,Demand,Price|spring,1,2|summer,3,4",
+        "Period,North,South|P1,1,2|P2,3,4",
+        "Period,2025,2026|P1,1,2|P2,3,4",
+        "Year,P1,P2|2010,1,2|2011,3,4",
+        "Month,P1,P2|9,1,2|10,3,4|Total,4,6",
+    ],
+)
+def test_a_position_is_enough_where_the_direction_shows(table, text):
+    assert read_demand(table(text), 2).tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("labels", ["Janury,Feb,Mar", "Feb,Mar,Aprl", "M,M+1,M+2", "Lug,Ago,Set"])
+def test_a_near_label_at_an_end_is_not_dropped(table, labels):
+    path = table(f"Item,{labels}|A,1,2,4")
+    with pytest.raises(ValueError, match="is unlike the other periods"):
+        read_demand(path)
+    assert read_demand(path, periods=False).tolist() == [1, 2, 4]
+
+
+def test_one_month_of_several_items_is_no_series(table):
+    with pytest.raises(ValueError, match="nothing shows that 'bolt', 'nut' are periods"):
+        read_demand(table(",Jan,Feb|bolt,1,2|nut,3,4"), "Feb")

@@ -118,3 +118,54 @@ def test_a_formula_with_no_saved_result_is_never_filled(workbook, cell):
 def test_durations_past_a_day_in_an_xls_file():
     log = read_timings(Path(__file__).parent / "data" / "hours.xls", clock="hours")
     assert log["time"].tolist() == [30, 26, 23, 21]
+
+
+def xls_with(record):
+    """hours.xls, with a record of the same length in place of row 3's ROW, RK and NUMBER."""
+    content = (Path(__file__).parent / "data" / "hours.xls").read_bytes()
+    start = content.index(b"\x08\x02\x10\0\x02\0")
+    unit = content[start + 20 : start + 34]
+    padding = 52 - len(unit + record) - 4
+    filler = struct.pack("<HH", 0x5C, padding) + bytes(padding)
+    return content[:start] + unit + record + filler + content[start + 52 :]
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        struct.pack("<5H2B", 0x205, 8, 2, 1, 17, 0x2A, 1),
+        struct.pack("<5H3B3xH6xH2B", 6, 24, 2, 1, 17, 2, 0, 0x2A, 0xFFFF, 2, 0x1C, 0x2A),
+    ],
+    ids=["constant", "formula"],
+)
+def test_an_error_in_an_xls_file_is_not_blank(saved, record):
+    with pytest.raises(ValueError, match=r"row 3.*'#ERROR!' is not a number"):
+        read_timings(saved(xls_with(record), "a.xls"), clock="hours")
+
+
+def test_an_error_does_not_shorten_an_xlsb_series(tmp_path):
+    for code in (3, 11):
+        path = xlsb(tmp_path / "a.xlsb", {(0, 0): 6, (1, 0): 9.5, (2, 0): 77})
+        number = b"\x05\x10" + struct.pack("<IId", 0, 0, 77)
+        rewritten(path, number, bytes([code, 9]) + struct.pack("<IIB", 0, 0, 0x2A))
+        with pytest.raises(ValueError, match=r"row 3.*'#ERROR!' is not a number"):
+            read_demand(path)
+        assert "Filled with 0: 3" in read_demand(path, missing=0).attrs["account"]
+
+
+@pytest.mark.parametrize(
+    ("value", "shown", "message"),
+    [
+        ('office:value-type="string" office:string-value=""', "#DIV/0!", "'#ERROR!' is not"),
+        ('office:value-type="float" office:value="0"', "Err:502", "'#ERROR!' is not"),
+        ("", None, "no saved result"),
+        ("", "", "is blank"),
+    ],
+)
+def test_an_error_in_an_ods_file_is_neither_blank_nor_zero(tmp_path, value, shown, message):
+    end = "/>" if shown is None else f"><text:p>{shown}</text:p></table:table-cell>"
+    cell = f'table:formula="of:=1/0" {value}{end}'.encode()
+    path = ods(tmp_path / "a.ods", tail="")
+    rewritten(path, b'office:value-type="float" office:value="9.5"/>', cell)
+    with pytest.raises(ValueError, match=f"row 3.*{message}"):
+        read_demand(path)
