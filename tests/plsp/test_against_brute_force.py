@@ -115,7 +115,8 @@ def test_the_multicommodity_bound_is_valid_and_sometimes_tighter():
         ):
             annealing = Search(Incumbent(arrays), seed, Deadline())
             annealing.improve(0.02)
-            assert bound <= annealing.incumbent.cost * (1 + 1e-7)
+            conditional = multicommodity_bound(arrays, Deadline(), conditional=True)
+            assert max(bound, conditional) <= annealing.incumbent.cost * (1 + 1e-7)
             tighter += bound > plain * 1.001
     assert tighter >= 5
 

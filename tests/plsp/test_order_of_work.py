@@ -66,9 +66,9 @@ def one_period(stocks, components, queues):
 
 
 def test_machines_that_compete_for_stock_may_need_one_order_or_have_none():
-    stocks, components = dict(a=0, b=0, c=1, d=0), dict(a="c", b="c", c="", d="")
+    stocks, components = {"a": 0, "b": 0, "c": 1, "d": 0}, {"a": "c", "b": "c", "c": "", "d": ""}
     assert not one_period(stocks, components, ["ad", "bc"]).cautions
-    stocks, components = dict(a=0, b=0, c=1, d=0), dict(a="cd", b="c", c="", d="")
+    stocks, components = {"a": 0, "b": 0, "c": 1, "d": 0}, {"a": "cd", "b": "c", "c": "", "d": ""}
     assert not one_period(stocks, components, ["ac", "bd", "c"]).cautions
     # b must come first, as it frees the machine for d, and then no c is left for a.
     assert "a on M0, b on M1 must" in one_period(stocks, components, ["ac", "bd"]).cautions[0]

@@ -84,7 +84,7 @@ def wide_plant(seed):
 
 
 def exact_optimum(problem):
-    """Every sequence of setup states in rational arithmetic, with each need made at its last chance."""
+    """All sequences of setup states, in exact fractions. Each need is made at its last chance."""
     items = problem.items
     ways = {(None, (None,) * len(items)): Fraction(0)}  # by state, and each item's last chance
     for t in range(problem.periods):

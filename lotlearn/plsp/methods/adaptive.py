@@ -21,8 +21,9 @@ _POOR_ANNEALING = 0.02  # If HiGHS beats a short annealing by this share, a long
 # Work at an effort of 1.
 _PROGRAMMES_TO_TRY, _PROGRAMMES_IF_TIGHT = 100_000, 2_000_000
 _CHECKS_FOR_A_PROOF = 50_000  # divided by the plant's choices
-_FIXING_STEPS, _FIXING_PATIENCE = 30, 3
+_FIXING_STEPS, _FIXING_PATIENCE = 40, 3
 _PROGRAMMES_A_SECOND = 150_000
+_CONDITIONAL_SLOWDOWN = 4  # how much longer the conditional multi-commodity bound may take
 
 
 def search(incumbent: Incumbent, seed: int, effort: float, deadline: Deadline) -> None:
@@ -63,7 +64,7 @@ def _search_with_counted_work(annealing: Search, effort: float) -> None:
         # Where the first steps gain nothing, the annealing has done its job.
         steps = int(effort * _FIXING_STEPS) if thorough else 0
         if fixing.improve(_FIXING_PATIENCE, min(steps, _FIXING_PATIENCE)):
-            fixing.improve(2 * _FIXING_PATIENCE * max(1, effort), steps)
+            fixing.improve(4 * _FIXING_PATIENCE * max(1, effort), steps)
 
     annealing.find_bound()
     if size <= _SMALL:
@@ -98,7 +99,7 @@ def _search_until_deadline(annealing: Search) -> None:
         affordable = 0.6 * deadline.left * _PROGRAMMES_A_SECOND
         _try_enumeration(annealing, min(affordable / 6, _PROGRAMMES_TO_TRY), affordable)
     with ThreadPoolExecutor(1) as second_core:
-        bounding = second_core.submit(_bound, incumbent, annealing.seed, deadline, enumerable)
+        bounding = second_core.submit(_bound, incumbent, annealing.seed, deadline)
         try:
             _find_plans(annealing, started=enumerable)
         finally:
@@ -116,10 +117,12 @@ def _find_plans(annealing: Search, started: bool) -> None:
     fixing = FixAndOptimize(incumbent, annealing.seed, deadline)
     if not started:
         annealing.improve(_FIRST_EFFORT, seconds=0.05 * deadline.limit)
-    fixing.improve(_FIXING_PATIENCE, seconds=0.1 * deadline.limit)
+    pays = fixing.improve(_FIXING_PATIENCE, seconds=0.1 * deadline.limit)
+    if pays:
+        fixing.improve(3 * _FIXING_PATIENCE, seconds=0.1 * deadline.limit)
     while not annealing.is_over():
         before, began = incumbent.cost, deadline.elapsed
-        annealing.round(seconds=0.8 * deadline.left)
+        annealing.round(seconds=(0.8 if pays else 0.95) * deadline.left)
         # Whichever method last found a plan gets most of the time.
         spent = deadline.elapsed - began
         if incumbent.cost < before:
@@ -129,18 +132,23 @@ def _find_plans(annealing: Search, started: bool) -> None:
             fixing.improve(_FIXING_PATIENCE, seconds=2 * spent)
 
 
-def _bound(incumbent: Incumbent, seed: int, deadline: Deadline, has_relaxation: bool) -> None:
+def _bound(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
     """Ever stronger bounds, until the plan is proven or the time is up."""
 
     def is_open() -> bool:
         within_reach = len(incumbent.arrays.largest) <= _WITHIN_REACH
         return within_reach and not incumbent.settled and not deadline.is_up()
 
-    if not has_relaxation:
-        find_bound(incumbent, deadline, 0.8 * deadline.left)
-    if is_open():
-        bound = multicommodity_bound(incumbent.arrays, deadline, 0.9 * deadline.left)
-        incumbent.raise_bound(bound)
+    find_bound(incumbent, deadline, 0.8 * deadline.left)
+    for conditional in False, True:
+        began = deadline.elapsed
+        if is_open():
+            seconds = 0.9 * deadline.left
+            incumbent.raise_bound(
+                multicommodity_bound(incumbent.arrays, deadline, seconds, conditional)
+            )
+        if _CONDITIONAL_SLOWDOWN * (deadline.elapsed - began) > deadline.left:
+            break
     if is_open():
         branch_and_cut(incumbent, seed, deadline)
 

@@ -19,7 +19,7 @@ from lotlearn.plsp.methods.milp.highs import Model, Status
 
 _COVER_ENTRIES = 150_000
 _MOST_COLUMNS_FOR_SIMPLEX = 1_000
-_INTERIOR_POINT_ENTRIES = 40_000, 250_000  # up to which it is the first choice, and the second
+_INTERIOR_POINT_ENTRIES = 90_000, 250_000  # up to which it is the first choice, and the second
 _FIRST_ORDER_WORK = 1e9  # iterations times entries of the matrix
 _FIRST_ORDER_ITERATIONS = 1_000, 10_000  # the fewest and the most
 _SIMPLEX_WORK = 1e8  # iterations times columns

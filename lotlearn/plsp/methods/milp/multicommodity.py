@@ -3,6 +3,9 @@
 The covers treat each item alone. Here each need of a product is followed down each path of the bill
 of materials, as a commodity. Its share that is made before period t can only rise on the way down,
 and it meets covers of its own at each level. Only the last few periods before a need are modelled.
+
+A larger, *conditional* model adds that the parts of one commodity compete for machines. A setup
+helps only the share that is still to be made, and for that share a machine has just one state.
 """
 
 import math
@@ -15,7 +18,7 @@ from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.milp.formulation import Formulation
 from lotlearn.plsp.methods.milp.highs import Term
 
-_PERIODS_BACK = 4
+_PERIODS_BACK, _PERIODS_BACK_IF_CONDITIONAL = 4, 3
 _MOST_COMMODITIES = 4_000
 
 
@@ -28,14 +31,16 @@ class _Path(NamedTuple):
     amounts: Floats
 
 
-def multicommodity_bound(a: Arrays, deadline: Deadline, seconds: float = math.inf) -> float:
+def multicommodity_bound(
+    a: Arrays, deadline: Deadline, seconds: float = math.inf, conditional: bool = False
+) -> float:
     """A lower bound, or minus infinity if the model would be no tighter, or too large."""
     paths = _paths(a)
     if all(path.parent is None for path in paths):
         return -math.inf
     model = Formulation(a)
     model.add_covers()
-    _add_commodities(model, paths)
+    _add_commodities(model, paths, conditional)
     model.set(solver="ipx", run_crossover="off")
     return -math.inf if model.run(deadline, seconds) is None else model.safe_bound()
 
@@ -55,19 +60,24 @@ def _paths(a: Arrays) -> list[_Path]:
     return paths
 
 
-def _add_commodities(model: Formulation, paths: list[_Path]) -> None:
+def _add_commodities(model: Formulation, paths: list[_Path], conditional: bool) -> None:
     a, early = model.arrays, list[Ints]()
     stock_rows = np.arange(model.surplus.size).reshape(model.surplus.shape)
     stock: list[Term] = [(stock_rows, model.surplus, 1)]
+    back = np.arange(_PERIODS_BACK_IF_CONDITIONAL if conditional else _PERIODS_BACK)
+    setups = []
     for j, parent, periods, amounts in paths:
-        t = np.maximum(0, periods[:, None] - np.arange(_PERIODS_BACK))  # [need, periods back]
+        t = np.maximum(0, periods[:, None] - back)  # [need, periods back]
         rows, nothing = np.arange(t.size).reshape(t.shape), np.zeros(t.shape)
         y, x = model.y[model.item == j][:, t], model.x[model.item == j][:, t]
+        if conditional:
+            y, x = _shares_of(model, y), _shares_of(model, x)
+            setups.append((y, x))
         # The share made before t, and the share made before t or on a setup carried into t.
         made, carried = model.add_columns(nothing, upper=t > 0), model.add_columns(nothing, upper=1)
         model.add_rows(t.size, (rows, made, 1), (rows, y, 1), (rows, carried, -1), lower=0)
         chances = (rows, carried, 1), (rows, x, 1)
-        is_due = nothing + (np.arange(_PERIODS_BACK) == 0)
+        is_due = nothing + (back == 0)
         model.add_rows(t.size, *chances, (rows[:, 1:], carried[:, :-1], -1), lower=is_due)
         stock.append((stock_rows[j, t], made, -amounts[:, None]))
         if parent is not None:
@@ -75,9 +85,40 @@ def _add_commodities(model: Formulation, paths: list[_Path]) -> None:
             model.add_rows(t.size, (rows, made, 1), (rows, early[parent], -1), lower=0)
             stock.append((stock_rows[j, t], early[parent], amounts[:, None]))
         early.append(made)
+    if conditional:
+        _share_machines(model, paths, early, setups)
     # What is made of a commodity, and not yet built into its parent, is in the item's own stock.
     times = np.arange(a.shape[2] + 1)
     for j, i in np.argwhere(a.factor * (a.initial_stock[:, None] == 0)):
         ahead = np.minimum(times + a.lead_time[j], times[-1])
         stock.append((stock_rows[j], model.surplus[i, ahead], -a.factor[j, i]))
     model.add_rows(stock_rows.size, *stock, lower=0)
+
+
+def _shares_of(model: Formulation, columns: Ints) -> Ints:
+    """New columns, each at most one of the given ones."""
+    shares = model.add_columns(np.zeros(columns.shape), upper=1)
+    rows = np.arange(shares.size).reshape(shares.shape)
+    model.add_rows(shares.size, (rows, shares, 1), (rows, columns, -1), upper=0)
+    return shares
+
+
+def _share_machines(
+    model: Formulation, paths: list[_Path], early: list[Ints], setups: list[tuple[Ints, Ints]]
+) -> None:
+    """The parts of an assembly use no more of a machine than the share of it still to be made."""
+    # By assembly and timing, which lead times shift: one path for each item that goes into it.
+    groups: dict[tuple[int, int], dict[int, int]] = {}
+    for place, path in enumerate(paths):
+        above: int | None = place
+        while above is not None:
+            groups.setdefault((above, path.periods[0]), {})[path.item] = place
+            above = paths[above].parent
+    for (assembly, _), parts in groups.items():
+        made = early[assembly]
+        machines = np.concatenate([model.machine[model.item == j] for j in parts])
+        used, machines = np.unique(machines, return_inverse=True)
+        rows = np.arange(len(used) * made.size).reshape(-1, *made.shape)
+        for shares in zip(*(setups[place] for place in parts.values()), strict=True):
+            taken = rows[machines], np.concatenate(shares), 1
+            model.add_rows(rows.size, (rows, made, 1), taken, upper=1)
