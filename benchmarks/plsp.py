@@ -82,7 +82,7 @@ def _family(
     seconds_to_prove: float,
 ) -> Line:
     """Each plant by default, by HiGHS alone in the same time, and by a further try at a proof."""
-    runs, rivals, excess, unproven_excess = [], [], [], []
+    runs, rivals, excess, unproven_excess = [], [], list[float](), list[float]()
     for seed in seeds:
         run = timed(partial(solve, generate(seed), effort=effort))
         plan, rival = run.answer, _highs_alone(run.answer, run.seconds).answer
@@ -103,7 +103,7 @@ def _family(
     by = f", by up to {-min(rivals):.2%}" if cheaper else ""
     times = " to ".join(duration(pick(run.seconds for run in runs)) for pick in (min, max))
     return Line(
-        f"{name}, {len(seeds)} plants by default",
+        f"{name}, by default",
         f"{times}; {sum(run.answer.optimal for run in runs)} proven",
         f"HiGHS alone in the same time: dearer or no plan on {dearer}, cheaper on {cheaper}{by}",
         "; ".join(verdicts),

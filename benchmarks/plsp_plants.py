@@ -53,13 +53,13 @@ def tight(seed: int) -> Problem:
 
 
 def large_buckets(seed: int) -> Problem:
-    """Classic lot sizing, in which any number of items may be made in each of 8 periods.
+    """Classic lot sizing, in which any number of items may be made in each of 6 to 8 periods.
 
     Each item has a machine of its own. Each period is followed by one in which a free dummy item
     resets the machines. A component, "hours", carries the capacity that the items share. With an
     odd seed, half of the items are components of the others.
     """
-    rng, count, periods = np.random.default_rng(seed), 6, 8
+    rng, count, periods = np.random.default_rng(seed), 6, 6 + seed % 3
     products = count // 2 if seed % 2 else count
     demand = rng.integers(10, 90, (count, 1)) * rng.uniform(0.2, 1.8, (count, periods))
     demand = demand.round() * (rng.random(demand.shape) < 0.8)
@@ -98,9 +98,11 @@ def long_lead_times(seed: int) -> Problem:
 
 
 def setup_times(seed: int) -> Problem:
-    """A changeover takes 20 to 60% of a period."""
+    """A changeover takes 20 to 60% of a period. The horizon is 10 to 14 periods."""
     rng = np.random.default_rng(seed)
-    problem = _loaded(_tree(rng, [None, None, None, None, 0, 1], 2, 14, idle=4), 2, peak_load=0.7)
+    problem = _loaded(
+        _tree(rng, [None, None, None, None, 0, 1], 2, 10 + 2 * (seed % 3), idle=4), 2, peak_load=0.7
+    )
     made = {
         name: replace(item, setup_time=round(problem.capacity("M1", 1) * rng.uniform(0.2, 0.6)))
         for name, item in problem.items.items()
@@ -109,9 +111,11 @@ def setup_times(seed: int) -> Problem:
 
 
 def deep(seed: int) -> Problem:
-    """One product on six levels."""
+    """One product on six levels, over 9 to 13 periods."""
     rng = np.random.default_rng(seed)
-    return _loaded(_tree(rng, [None, 0, 1, 2, 3, 4, 2], 3, 13, idle=4), 3, peak_load=0.45)
+    return _loaded(
+        _tree(rng, [None, 0, 1, 2, 3, 4, 2], 3, 9 + 2 * (seed % 3), idle=4), 3, peak_load=0.45
+    )
 
 
 def _tree(
