@@ -18,10 +18,10 @@ _READING_ORDER = (
 _READ_LAST = "when_learning_matters"
 _LONGEST_FIRST = (
     "chang_chang_chen_2004",
-    "spradlin_1965",
     "chiu_chen_2005",
     "when_learning_matters",
     "rachamadugu_schriber_1995",
+    "spradlin_1965",
     "start_here",
 )
 

@@ -1,6 +1,9 @@
 """Run several notebooks at once, each on a new kernel."""
 
+import contextlib
 import logging
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,6 +19,14 @@ from lotlearn.running.execute import KernelThread, NotebookError, Stop, execute
 
 # On Windows, Ctrl-C cannot break a wait that has no end.
 _POLL_SECONDS = 0.5
+
+# The longest notebook compiles one solver after another. A second core takes over a later one.
+_COMPILE_AHEAD = {
+    "chang_chang_chen_2004": (
+        "from lotlearn import example_file, plsp, read_plant; "
+        "plsp.solve(read_plant(example_file('paper.json')), 'genetic', effort=0.01, progress=False)"
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,8 @@ def run_side_by_side(
                 running[thread.submit(_run, source, out, signs, stop)] = thread
 
         try:
+            if workers > 1 and (code := _COMPILE_AHEAD.get(sources[0].stem)):
+                threads[-1].submit(_compile_ahead, code, signs, stop)
             for thread in threads:
                 start_next(thread)
             while running:
@@ -60,6 +73,20 @@ def run_side_by_side(
             for thread in threads:
                 thread.close()
             log.disabled = was_disabled
+
+
+def _compile_ahead(code: str, signs: str, stop: Stop) -> None:
+    """A failure here does no harm: the notebook then compiles what it needs."""
+    with subprocess.Popen(
+        [sys.executable, "-c", code],
+        env={**os.environ, machine.COMPILING: signs},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    ) as process:
+        while process.poll() is None and not stop.requested:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_POLL_SECONDS)
+        process.kill()
 
 
 def _run(source: Path, out: Path, signs: str, stop: Stop) -> Run:

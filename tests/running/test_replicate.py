@@ -9,6 +9,7 @@ from bs4 import BeautifulSoup
 
 from lotlearn import _bundle
 from lotlearn.cli import main
+from lotlearn.running import side_by_side
 from lotlearn.running.side_by_side import Run
 from tests.running.notebooks import write_notebook
 from tests.sweeps.notebooks import is_gone, running, wait_until
@@ -114,6 +115,22 @@ def test_notebooks_run_side_by_side_and_ctrl_c_ends_them_all(tmp_path):
         assert process.stderr.read().strip() == b"lotlearn: interrupted"
     assert all(is_gone(int(path.read_text())) for path in kernels)
     assert not (tmp_path / "c").exists()
+
+
+def test_a_second_core_compiles_ahead_for_the_first_notebook(tmp_path, monkeypatch):
+    mark = tmp_path / "compiled"
+    monkeypatch.setitem(side_by_side._COMPILE_AHEAD, "a", f"open({str(mark)!r}, 'w').close()")
+    monkeypatch.setattr(side_by_side, "_run", lambda source, *_: (source.stem, mark.exists()))
+    sources = [tmp_path / "a.ipynb", tmp_path / "b.ipynb"]
+    assert dict(side_by_side.run_side_by_side(sources, tmp_path, 1))["b"] is False
+    assert dict(side_by_side.run_side_by_side(sources, tmp_path, 2))["b"] is True
+
+
+@pytest.mark.slow
+def test_the_code_that_compiles_ahead_runs():
+    for name, code in side_by_side._COMPILE_AHEAD.items():
+        assert name in _bundle.notebook_names()
+        exec(code, {})
 
 
 @pytest.fixture
