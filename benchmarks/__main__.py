@@ -5,10 +5,10 @@ import os
 import platform
 import subprocess
 import sys
+from dataclasses import astuple
 from importlib import import_module
 
 SUITES = ("dynamic", "classic", "discounted", "staged", "plsp", "sweeps", "commands")
-_OUTCOMES = {True: "met", False: "**missed**", None: ""}
 
 
 def main() -> int:
@@ -29,11 +29,9 @@ def main() -> int:
 
 
 def _report(suite: str, quick: bool) -> None:
-    print(f"\n### {suite}\n\n| work | ours | baseline | result | goal | |\n{'| --- ' * 6}|")
+    print(f"\n### {suite}\n\n| work | ours | baseline | result |\n{'| --- ' * 4}|")
     for line in import_module(f"benchmarks.{suite}").measure(quick):
-        outcome = "" if quick else _OUTCOMES[line.met]
-        cells = (line.work, line.ours, line.baseline, line.result, line.goal, outcome)
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print(f"| {' | '.join(astuple(line))} |", flush=True)
 
 
 if __name__ == "__main__":

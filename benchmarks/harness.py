@@ -17,14 +17,12 @@ Answer = TypeVar("Answer")
 
 @dataclass(frozen=True)
 class Line:
-    """One row of the report. `met` is None where the row has no goal."""
+    """One row of the report."""
 
     work: str
     ours: str
     baseline: str = ""
     result: str = ""
-    goal: str = ""
-    met: bool | None = None
 
 
 @dataclass(frozen=True)
