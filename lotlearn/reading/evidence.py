@@ -23,7 +23,8 @@ def refuse_either_way(table: Table, demand: Column) -> None:
     if front.holds_amounts:
         has_names = cells.is_code(front.cells[0]) or front.headed(words.NO_PERIODS)
     else:
-        has_names = not kind or (kind == "count" and not front.headed(words.PERIOD_HEADING))
+        is_named = front.headed(words.PERIOD_HEADING) or front.headed(words.OWN_PERIODS)
+        has_names = kind in ("", "count") and not is_named
     if has_names:
         raise Unreadable(EITHER_WAY)
 

@@ -125,7 +125,6 @@ def test_the_account_names_what_was_left_out(table):
 @pytest.mark.parametrize(
     ("text", "column"),
     [
-        ("Period,spring,summer|bolt,1,2|nut,3,4", 2),
         (",spring,summer|P1,1,2|P2,3,4", 2),
         ("Period,spring,summer|1001,1,2|1002,3,4", 2),
         ("Week,14,15|P1,1,2|P2,3,4", 2),
@@ -164,3 +163,9 @@ def test_a_near_label_at_an_end_is_not_dropped(table, labels):
 def test_one_month_of_several_items_is_no_series(table):
     with pytest.raises(ValueError, match="nothing shows that 'bolt', 'nut' are periods"):
         read_demand(table(",Jan,Feb|bolt,1,2|nut,3,4"), "Feb")
+
+
+@pytest.mark.parametrize("heading", ["Period", "Season"])
+def test_free_text_under_a_heading_for_periods_runs_down(table, heading):
+    demand = read_demand(table(f"{heading},bolt,nut|spring,1,2|summer,3,4"), 2)
+    assert demand.to_dict() == {"spring": 1, "summer": 3}
