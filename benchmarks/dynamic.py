@@ -179,6 +179,7 @@ def _other_laws(quick: bool) -> Iterator[Line]:
 
     kinds: dict[str, Callable[[dynamic.Problem], dynamic.Problem]] = {
         "": replace,
+        ", the shop": _in_a_shop,
         ", the busy shop": _in_a_busy_shop,
     }
     for name, law, short in (("Remembered(0.4)", remembered, 52), ("Decay(2)", decay, 24)):

@@ -176,7 +176,11 @@ def evaluate(problem: Problem, lot_sizes: Sequence[float]) -> Plan:
     8533.44
     """
     check_problem(problem)
-    lots = _checked_lots(problem, lot_sizes)
+    return feasible_plan(problem, _checked_lots(problem, lot_sizes))
+
+
+def feasible_plan(problem: Problem, lots: list[int]) -> Plan:
+    """`evaluate`, for lots that are known to be allowed and to be enough."""
     schedule = latest_schedule(problem, lots)
     if clash := _first_clash(problem, schedule):
         raise InfeasibleError(f"{clash}. {_remedy(problem, lots)}")

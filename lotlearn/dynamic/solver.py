@@ -7,7 +7,7 @@ from lotlearn._display import listed
 from lotlearn.dynamic.feasibility import require_feasible
 from lotlearn.dynamic.methods import branch_and_bound, early_starts, grid, late_starts
 from lotlearn.dynamic.methods.candidates import fixed_share
-from lotlearn.dynamic.plan import LATE_STARTS, Plan, evaluate
+from lotlearn.dynamic.plan import LATE_STARTS, Plan, feasible_plan
 from lotlearn.dynamic.problem import MAX_PERIODS, Problem, check_problem, period_name
 from lotlearn.errors import InfeasibleError
 
@@ -115,7 +115,7 @@ def _best_plans(problem: Problem, points: grid.Grid, counts: range | None) -> li
         timing = f"with each run starting {LATE_STARTS}"
     plans = []
     for origins, bound in method.best_plans(problem, points, counts):
-        plan = evaluate(problem, points.lot_sizes(origins))
+        plan = feasible_plan(problem, points.lot_sizes(origins))
         among = f"{f'{plan.runs}-run ' if counts else ''}plans {points.lots}, {timing}"
         plans.append(
             replace(

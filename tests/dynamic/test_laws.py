@@ -145,3 +145,10 @@ def test_problems_past_the_limits_are_refused():
         dynamic.solve(weekly(1001, Decay(2)))
     with pytest.raises(ValueError, match="limited to 1,000 units under Remembered"):
         dynamic.solve(weekly(200, Remembered(0.4)), lots="any")
+
+
+def test_without_a_proof_early_starts_are_no_worse_than_late(monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "ROUNDS", [(4, 2, 10**6)])
+    late = weekly(40, Decay(1), unit_time=LearningCurve(0.12, 0.9), initial_stock=20)
+    early = dynamic.solve(replace(late, early_starts=True))
+    assert early.lower_bound < early.cost <= dynamic.solve(late).cost * (1 + 1e-11)

@@ -96,7 +96,7 @@ def candidate_runs(
     middles = np.empty(scales, np.int64)
     for level in range(scales):
         middles[level] = last
-    rows = np.empty((scales, last + 1, 4))
+    rows = np.empty((scales, last + 1, CARRYING))
     row = np.empty((len(made), 4))
     # No setup of a run from this point begins sooner.
     harmless_end = np.empty(last + 1)
@@ -145,5 +145,6 @@ def candidate_runs(
             if origins % (1 << level) == 0:
                 middles[level] = origin
                 for stop in range(origin + 1, last + 1):
-                    _copy(row, stop, rows[level], stop)
+                    for column in range(CARRYING):
+                        rows[level, stop, column] = row[stop, column]
     return bounds, stops[:kept], prices[:kept]

@@ -8,12 +8,15 @@ timed, so the result is the same on every machine.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from lotlearn.dynamic.compiled.types import Floats
 from lotlearn.dynamic.methods.grid import TIE, Found, Grid
 from lotlearn.dynamic.methods.relaxation import Bounds, crew_of, narrowed, relax, whole_region
+from lotlearn.dynamic.plan import evaluate
 from lotlearn.dynamic.problem import Problem, setup_times
 from lotlearn.errors import NoPlanFoundError
 from lotlearn.forgetting import Decay
@@ -29,6 +32,9 @@ ROUNDS = (
 # Limits on a round's relaxed problem, which large problems meet first.
 _MOST_PRICES = 2_000_000
 _MOST_BOUNDS = 8_000_000
+# The search gives up once a round leaves this share of the gap open, if the gap is a wide share of
+# the cost other than material. With few points, keeping more plans may still close it.
+_STALLED, _WIDE_GAP, _FEW_POINTS = 0.7, 0.03, 24
 # A plan is proven if no other can be cheaper by more than this share, which is rounding error.
 _ROUNDING = 1e-12
 
@@ -43,10 +49,12 @@ def best_plans(problem: Problem, grid: Grid, counts: range | None) -> Iterator[F
 def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | None:
     best, cutoff, lower_bound = None, math.inf, 0.0
     region = whole_region(problem, grid, fewest, most)
+    material = problem.material_cost * sum(problem.net_units)
     for most_cells, most_width, work in ROUNDS:
         arcs, states = len(region.arcs[1]), len(region.counts) * region.count_span
         cells = max(2, min(most_cells, _MOST_PRICES // arcs, _MOST_BOUNDS // states))
         width = max(2, min(most_width, work // arcs))
+        gap = cutoff - lower_bound
         bounds = relax(problem, grid, region, cells)
         origins, cost, unexplored = _search(problem, grid, bounds, cutoff, width, work)
         if origins:
@@ -54,10 +62,19 @@ def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | 
         lower_bound = max(lower_bound, unexplored, bounds.to_go[0, 0, 0])
         if lower_bound >= cutoff:
             return Found(best) if best else None
+        stalled = cutoff - lower_bound > max(_STALLED * gap, _WIDE_GAP * (cutoff - material))
+        if best and stalled and len(grid.shortest) > _FEW_POINTS:
+            break
         region = narrowed(bounds, cutoff)
         del bounds
         if not len(region.arcs[1]):
             return Found(best) if best else None
+    if problem.early_starts:
+        # Plans with late starts are feasible here too, and their search has far better bounds.
+        with suppress(NoPlanFoundError):
+            late = _best_plan(replace(problem, early_starts=False), grid, fewest, most)
+            if late and evaluate(problem, grid.lot_sizes(late.origins)).cost < cutoff:
+                best = late.origins
     if not best:
         raise NoPlanFoundError(
             f"runs={most}: the search found no such plan, though one may exist; try fewer runs"
