@@ -6,7 +6,8 @@ import pytest
 from lotlearn import NoPlanFoundError, plsp
 from lotlearn.plsp.methods.arrays import as_arrays
 from lotlearn.plsp.methods.deadline import Deadline
-from lotlearn.plsp.methods.genetic import evolution
+from lotlearn.plsp.methods.genetic import evolution, rules
+from lotlearn.plsp.methods.genetic.draft import draft_of, empty_memo
 from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.plsp.solver import lots_of
 from tests.plsp.reference import tiny_plant
@@ -156,3 +157,14 @@ def test_a_run_keeps_its_history_and_stops_by_the_papers_rule(example):
     assert set(plan.rules.values()) <= {1, 2, 3, 4, 5}
     for lot in plan.lots:
         assert plan.chromosome[lot.machine][lot.period - 1] or not lot.setup
+
+
+@pytest.mark.parametrize("memo_size", [1, 16, 2**16])
+def test_the_memo_changes_no_cost_whatever_rule_5_draws(example, memo_size):
+    draft, random = draft_of(as_arrays(example("paper")), True), np.random.default_rng(0)
+    genes = np.tile(random.random((10, 3, 10)) < 0.8, (200, 1, 1))
+    chances, (afresh, recalled) = random.random(genes.shape), np.zeros((2, 2, len(genes)))
+    rules.decode(draft, empty_memo(1), False, genes, chances, *afresh)
+    rules.decode(draft, empty_memo(memo_size), True, genes, chances, *recalled)
+    assert (recalled == afresh).all()
+    assert len(set(afresh[0])) > 10

@@ -13,6 +13,7 @@ import pandas as pd
 
 from lotlearn import plsp
 from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.genetic.draft import depths_and_paths
 from lotlearn.replication._printed import read_table
 from lotlearn.replication.chang_chang_chen_2004 import audit, decoding, program
 from lotlearn.replication.chang_chang_chen_2004.decoding import FULL_MODEL
@@ -64,8 +65,6 @@ def _cells(table: pd.DataFrame) -> Iterator[tuple[Any, Any, float]]:
 
 
 def _figure_2() -> Iterator[Entry]:
-    from lotlearn.plsp.methods.genetic.evolution import depths_and_paths  # It loads numba.
-
     link = replace(EXAMPLE.items["P1"], components={})
     chain = {
         str(k): replace(link, components={str(k + 1): 1} if k < 4 else {}) for k in range(1, 5)

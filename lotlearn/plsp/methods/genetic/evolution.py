@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lotlearn.plsp.methods.arrays import Arrays, Floats, Ints, Solution
+from lotlearn.plsp.methods.arrays import Floats, Solution
 from lotlearn.plsp.methods.deadline import Deadline
-from lotlearn.plsp.methods.genetic import rules
+from lotlearn.plsp.methods.genetic import operators, rules
+from lotlearn.plsp.methods.genetic.draft import depths_and_paths as depths_and_paths
+from lotlearn.plsp.methods.genetic.draft import draft_of, empty_memo
 from lotlearn.plsp.methods.incumbent import Incumbent
 
 Genes = NDArray[np.bool_]  # [chromosome, machine, period]
@@ -23,6 +25,7 @@ GENERATIONS = 100  # GEN
 _GENES_DRAWN_AT_MOST = 3_000_000
 _DRAWS_A_CHROMOSOME = 50  # enough to give up on a plant that has few
 _GENES_A_CALL = 20_000
+_MEMO_SIZE = 2**16
 
 
 @dataclass(frozen=True)
@@ -42,74 +45,44 @@ class Decoder:
         self, incumbent: Incumbent, seed: int, deadline: Deadline, by_gross: bool = True
     ) -> None:
         a = incumbent.arrays
-        items, machines, periods = a.shape
         self.incumbent, self.deadline = incumbent, deadline
         # Only uniform draws are used, as theirs is the stream that numpy is least likely to change.
         self.random = np.random.Generator(np.random.PCG64(seed))
         self.idle_cost = a.idle_cost
-        gross = a.problem.gross_demand()[a.names].to_numpy().T / a.unit[:, None]
-        later_gross = np.pad(gross[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
-        self.plant = rules.Plant(
-            a.demand, by_gross, np.ascontiguousarray(later_gross), a.due[:, -1:] - a.due,
-            a.factor, a.can_make, a.initial_item, a.capacity, a.rate, a.lot_cap,
-            a.unit_time, a.setup_time, a.lead_time, a.holding_cost, a.setup_cost, a.unit_cost,
-            *depths_and_paths(a),
-        )  # fmt: skip
-        self.draft = rules.Draft(
-            states=a.idle_states(),
-            rules=np.zeros((machines, periods), np.int64),
-            quantity=np.zeros((items, machines, periods)),
-            required=np.zeros((items, periods + 1)),
-            made=np.zeros((items, periods + 1)),
-            free=np.zeros((machines, periods)),
-            promised=np.zeros(items),
-            score=np.zeros(items),
-        )
-        nothing = np.zeros((0, machines, periods))
+        self.draft, self.memo = draft_of(a, by_gross), empty_memo(_MEMO_SIZE)
+        self.step = max(1, _GENES_A_CALL // a.rate.size)
+        nothing = np.zeros((0, *a.capacity.shape))
         with deadline.paused():
-            rules.decode(self.plant, self.draft, nothing > 0, nothing, *np.zeros((2, 0)))
+            rules.decode(self.draft, self.memo, False, nothing > 0, nothing, *np.zeros((2, 0)))
 
     def __call__(self, genes: Genes) -> Population:
-        chances, (costs, lacking) = (
-            self.random.random(genes.shape),
-            np.full((2, len(genes)), np.inf),
-        )
-        step = max(1, _GENES_A_CALL // self.draft.quantity.size)
-        for first in range(0, len(genes), step):
+        draft, memo, chances = self.draft, self.memo, self.random.random(genes.shape)
+        results = np.full((2, len(genes)), np.inf)
+        costs, lacking = results[0], results[1]
+        for first in range(0, len(genes), self.step):
             if not self.deadline.is_up():
-                some = slice(first, first + step)
+                some = slice(first, first + self.step)
                 rules.decode(
-                    self.plant, self.draft, genes[some], chances[some], costs[some], lacking[some]
+                    draft, memo, True, genes[some], chances[some], costs[some], lacking[some]
                 )
         costs += self.idle_cost
         feasible = np.where(lacking == 0, costs, np.inf)
-        if len(genes) and feasible.min() * (1 + 1e-12) < self.incumbent.cost:
-            best = [feasible.argmin()]
-            rules.decode(self.plant, self.draft, genes[best], chances[best], *np.zeros((2, 1)))
-            self._keep(genes[best[0]], float(feasible.min()))
+        if len(genes) and feasible[k := feasible.argmin()] * (1 + 1e-12) < self.incumbent.cost:
+            cost = np.zeros(1)
+            rules.decode(draft, memo, False, genes[[k]], chances[[k]], cost, np.zeros(1))
+            self._keep(genes[k], float(cost[0] + self.idle_cost))
         return Population(genes, costs, lacking)
 
     def _keep(self, genes: Genes, cost: float) -> None:
-        incumbent, draft = self.incumbent, self.draft
+        incumbent, slots, lots = self.incumbent, self.draft.slots.T, self.draft.lots.T
         names = list(incumbent.arrays.problem.machines)
-        incumbent.offer(
-            Solution(draft.states.copy(), draft.quantity[incumbent.arrays.choices], cost)
-        )
+        quantities = lots["quantity"][incumbent.arrays.choices]
+        incumbent.offer(Solution(slots["state"].copy(), quantities, cost))
         incumbent.chromosome = dict(zip(names, map(tuple, genes.astype(int).tolist()), strict=True))
+        used = slots["rule"]
         incumbent.rules = {
-            (names[m], t + 1): int(draft.rules[m, t]) for m, t in np.argwhere(draft.rules).tolist()
+            (names[m], t + 1): int(used[m, t]) for m, t in np.argwhere(used).tolist()
         }
-
-
-def depths_and_paths(a: Arrays) -> tuple[Ints, Ints]:
-    """Items on the longest chain down to each item (rule 3), and through it (rule 4)."""
-    count = len(a.names)
-    depth, height = np.ones(count, np.int64), np.ones(count, np.int64)
-    for j in range(count):
-        depth[j] += depth[a.factor[j] > 0].max(initial=0)
-    for j in reversed(range(count)):
-        height[j] += height[a.factor[:, j] > 0].max(initial=0)
-    return depth, depth + height - 1
 
 
 def construct(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
@@ -141,13 +114,16 @@ def _decoders(incumbent: Incumbent, seed: int, deadline: Deadline) -> Iterator[D
 def _breed(decode: Decoder) -> None:
     incumbent, deadline = decode.incumbent, decode.deadline
     random, shape = decode.random, incumbent.arrays.capacity.shape
+    with deadline.paused():
+        operators.compile_all()
     population, stalled = first_population(decode, shape), 0
     record = (math.inf, math.inf)
     while not deadline.is_up():
         standing = (incumbent.cost, 0.0 if incumbent.best else float(population.lacking.min()))
         stalled, record = (0, standing) if standing < record else (stalled + 1, record)
         incumbent.history.append(incumbent.cost)
-        deadline.news = f"generation {len(incumbent.history)}: {incumbent.describe()}"
+        if stalled % PATIENCE == 0:
+            deadline.news = f"generation {len(incumbent.history)}: {incumbent.describe()}"
         if stalled == PATIENCE + GENERATIONS:
             incumbent.finished = True
             return
@@ -183,28 +159,22 @@ def probabilities(stalled: int) -> tuple[float, float]:
 
 def selected(population: Population, random: np.random.Generator) -> Genes:
     """Step 5: a roulette wheel on 1 / cost. Infeasible plans are on it only if all are."""
-    feasible = population.lacking == 0
-    fitness = (
-        feasible / np.maximum(population.costs, 1e-9) if feasible.any() else 1 / population.lacking
-    )
-    wheel = fitness.cumsum()
-    return population.genes[np.searchsorted(wheel, random.random(len(wheel)) * wheel[-1], "right")]
+    count = len(population.costs)
+    parents, draws = np.empty(count, np.int64), random.random(count)
+    operators.spin(population.costs, population.lacking, draws, np.empty(count), parents)
+    return population.genes.take(parents, axis=0)
 
 
 def crossed(genes: Genes, probability: float, random: np.random.Generator) -> Genes:
     """Step 6: pairs exchange the genes between two points. The wheel has already shuffled them."""
-    pairs = genes.reshape(len(genes) // 2, 2, -1)
-    draws, places = random.random((3, len(pairs), 1, 1)), np.arange(pairs.shape[2])
-    low, high = np.sort((draws[:2] * pairs.shape[2]).astype(int), axis=0)
-    exchanged = (draws[2] < probability) & (low <= places) & (places <= high)
-    return np.where(exchanged, pairs[:, ::-1], pairs).reshape(genes.shape)
+    children = genes.copy()
+    draws = random.random((3, len(genes) // 2))
+    operators.cross(children.reshape(len(genes), -1), probability, draws)
+    return children
 
 
 def mutated(genes: Genes, probability: float, random: np.random.Generator) -> Genes:
     """Step 7: each chromosome may have one gene flipped."""
-    flat = genes.reshape(len(genes), -1)
-    chance, place = random.random((2, len(genes), 1))
-    flips = (chance < probability) & (
-        (place * flat.shape[1]).astype(int) == np.arange(flat.shape[1])
-    )
-    return (flat ^ flips).reshape(genes.shape)
+    children = genes.copy()
+    operators.mutate(children.reshape(len(genes), -1), probability, random.random((2, len(genes))))
+    return children
