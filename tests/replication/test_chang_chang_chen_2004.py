@@ -153,3 +153,9 @@ def test_the_plot_shows_each_run_and_the_printed_cost():
     costs = [plan.cost for plan in runs]
     assert [list(line.get_xdata()) for line in ax.lines] == [costs, [min(costs)], [995]]
     assert "proven" not in " ".join(line.get_label() for line in ax.lines)
+
+
+def test_genetic_costs_are_those_of_the_evaluated_plans():
+    problem = replace(plsp.variant(paper.EXAMPLE, "life_cycle_learning"), discount_rate=0.05)
+    evaluated = [plan.cost for plan in paper.genetic_runs(problem, 3)]
+    assert paper.genetic_costs(problem, 3) == pytest.approx(evaluated)

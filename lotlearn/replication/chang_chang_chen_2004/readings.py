@@ -20,7 +20,8 @@ _LONG_MATURITY = {"P1": (1, 3, 4, 8, 9), "P2": (4, 5, 6, 10, 11), "P4": (1, 3, 5
 _PRODUCT = {"P3": "P1", "P5": "P2", "P6": "P2"}
 
 _ONLY_WITH_ALL_PROOFS = ("P6 goes into P5", "P4 goes into P3", "a long introduction")
-_EFFORT = 0.05  # A proof needs only a fair plan to start from.
+# A proof is quickest after a little annealing, since a good first plan prunes its tree.
+_EFFORT = {"mip": 0.2, "search": 0.05}
 
 
 class Reading(NamedTuple):
@@ -81,7 +82,7 @@ def optimum(problem: plsp.Problem, known: Iterable[plsp.Plan] = ()) -> plsp.Plan
 
 
 def _solved(problem: plsp.Problem, method: str) -> plsp.Plan:
-    plan = plsp.solve(problem, method, effort=_EFFORT, progress=False)
+    plan = plsp.solve(problem, method, effort=_EFFORT[method], progress=False)
     if plan.stopped == "interrupt":
         raise KeyboardInterrupt
     return plan

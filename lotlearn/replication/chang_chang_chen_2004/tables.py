@@ -8,6 +8,9 @@ import pandas as pd
 from lotlearn import _checks as checks
 from lotlearn import plsp
 from lotlearn._bundle import example_file
+from lotlearn.plsp.methods.arrays import as_arrays
+from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.replication._printed import read_table
 
 PAPER = "chang_chang_chen_2004"
@@ -47,6 +50,17 @@ def genetic_runs(problem: plsp.Problem, runs: int = RUNS) -> list[plsp.Plan]:
         if plans[-1].stopped == "interrupt":
             raise KeyboardInterrupt
     return plans
+
+
+def genetic_costs(problem: plsp.Problem, runs: int = RUNS) -> list[float]:
+    """The costs of `genetic_runs`, quicker as no plan is written out; inf where none is found."""
+    from lotlearn.plsp.methods.genetic.evolution import evolve  # It loads numba.
+
+    arrays = as_arrays(problem)
+    incumbents = [Incumbent(arrays) for _ in range(runs)]
+    for seed, incumbent in enumerate(incumbents):
+        evolve(incumbent, seed, Deadline())
+    return [incumbent.cost * arrays.money for incumbent in incumbents]
 
 
 def best_of(plans: Iterable[plsp.Plan]) -> plsp.Plan:
