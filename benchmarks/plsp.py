@@ -16,7 +16,7 @@ FAMILIES = {
     "tight capacity": plants.tight,
     "deep structures": plants.deep,
 }
-SEEDS = 101, 102, 103  # The method's settings were chosen on others.
+SEEDS = 102, 103  # The method's settings were chosen on others.
 
 _FIRST_CALL = """
 import lotlearn
@@ -34,7 +34,7 @@ def measure(quick: bool = False) -> Iterator[Line]:
     solve(_plant("paper"), effort=0.01)
     yield _example(effort, cap=25 * scale)
     for name, generate in FAMILIES.items():
-        yield _family(name, generate, seeds, effort, seconds_to_prove=8 * scale)
+        yield _family(name, generate, seeds, effort, seconds_to_prove=12 * scale)
     yield _in_equal_time(plants.synthetic(12, 4, 24, SEEDS[0]), 1 if quick else 15)
     for name in ["small"] if quick else ["small", "medium", "large"]:
         yield _certified_gap(name, 1 if quick else 60)

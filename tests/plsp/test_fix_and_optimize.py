@@ -29,6 +29,12 @@ def test_it_improves_a_large_bucket_plan_in_the_same_way_every_time():
     assert first.cost < start.cost
 
 
+@pytest.mark.slow
+def test_the_default_escapes_a_plan_that_no_small_change_improves():
+    """The annealing, and fix-and-optimize after it, stop 10% above what HiGHS proves optimal."""
+    assert plsp.solve(large_buckets(3)).cost <= 1.01 * 2818
+
+
 def test_the_relaxation_sees_that_a_reset_costs_a_setup():
     """A machine cannot keep half of one item while it is set up anew for half of another."""
     resets = plsp.Item(machines=["M"], setup_cost=0, holding_cost=1e4, demand=[0, 1] * 4)

@@ -16,11 +16,12 @@ from lotlearn.plsp.methods.milp.multicommodity import multicommodity_bound
 _TINY, _SMALL, _WITHIN_REACH = 60, 400, 5_000
 _FIRST_EFFORT = 0.2
 _LEAST_EFFORT_FOR_HIGHS = 0.25  # Below it, one call would take longer than all of the annealing.
-_TINY_GAP, _NARROW_GAP, _WIDE_GAP = 0.01, 0.04, 0.15
+_CLOSE_ENOUGH = 0.01
+_NARROW_GAP, _WIDE_GAP, _TOO_WIDE_FOR_HIGHS = 0.04, 0.15, 0.25
 _POOR_ANNEALING = 0.02  # If HiGHS beats a short annealing by this share, a long one is left out.
 # Work at an effort of 1.
 _PROGRAMMES_TO_TRY, _PROGRAMMES_IF_TIGHT = 100_000, 2_000_000
-_CHECKS_FOR_A_PROOF = 50_000  # divided by the plant's choices
+_CHECKS, _CHECKS_IF_NARROW, _CHECKS_IF_TINY = 100, 350, 2_000
 _FIXING_STEPS, _FIXING_PATIENCE = 40, 3
 _PROGRAMMES_A_SECOND = 150_000
 _CONDITIONAL_SLOWDOWN = 4  # how much longer the conditional multi-commodity bound may take
@@ -72,15 +73,15 @@ def _search_with_counted_work(annealing: Search, effort: float) -> None:
         if_tight = _PROGRAMMES_IF_TIGHT if thorough else _PROGRAMMES_TO_TRY
         _try_enumeration(annealing, effort * _PROGRAMMES_TO_TRY, effort * if_tight)
         annealed = incumbent.cost
-        if size > _TINY and incumbent.gap > _TINY_GAP:
-            fix_and_optimize()
-        promising = (
-            size <= _TINY or incumbent.best is None or (thorough and incumbent.gap <= _NARROW_GAP)
-        )
-        if promising and not annealing.is_over():
-            branch_and_cut(incumbent, seed, deadline, effort * _CHECKS_FOR_A_PROOF / size)
-        if incumbent.gap <= _TINY_GAP and effort <= 1:
+        # HiGHS may prove the plan, or find one too unlike it for the other methods to reach.
+        promising = incumbent.best is None or (thorough and incumbent.gap <= _TOO_WIDE_FOR_HIGHS)
+        if (promising or size <= _TINY) and not annealing.is_over():
+            hopeful = incumbent.best is None or incumbent.gap <= _NARROW_GAP
+            checks = _CHECKS_IF_TINY if size <= _TINY else _CHECKS_IF_NARROW if hopeful else _CHECKS
+            branch_and_cut(incumbent, seed, deadline, effort * checks)
+        if incumbent.gap <= _CLOSE_ENOUGH and effort <= 1:
             return
+        fix_and_optimize()
         if incumbent.cost < annealed * (1 - _POOR_ANNEALING) < math.inf:
             return
     before = incumbent.cost

@@ -17,13 +17,16 @@ _STOPPED = None, Status.kInterrupt, Status.kTimeLimit
 def branch_and_cut(
     incumbent: Incumbent, seed: int, deadline: Deadline, checks: float = math.inf
 ) -> None:
-    """Work until there is a proof, the time is up, or HiGHS has made so many `checks`."""
+    """Work until there is a proof, the time is up, or HiGHS has made so many `checks`.
+
+    Each time that it finds a cheaper plan, it gets three times as many again.
+    """
     a, model = incumbent.arrays, Formulation(incumbent.arrays)
     model.add_covers()
     model.make_integer()
     model.set(random_seed=seed % 2**31)
     if checks < math.inf:
-        model.economize()
+        model.economize(rins=True)
     bound, known_to_highs = -math.inf, incumbent.best
     if known_to_highs is not None:
         model.start_from(known_to_highs)
@@ -34,6 +37,7 @@ def branch_and_cut(
             best_quantities(a, model.states_in(values), Deadline())
         ):
             incumbent.history.append(incumbent.cost)
+            model.allow_checks(3 * checks)
 
     def note_plan(event: Any) -> None:
         take_plan(event.data_out.objective_function_value, np.array(event.data_out.mip_solution))

@@ -148,12 +148,17 @@ class Formulation(Quantities):
         if self.highs.getNumCol() > _MOST_COLUMNS_FOR_SIMPLEX:
             self.set(mip_lp_solver="ipx")
 
-    def economize(self) -> None:
-        """For a short run from a good plan: leave out what HiGHS does once, and at length."""
-        self.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_heuristic_effort=0.0)
-        self.set(mip_lp_solver="simplex", mip_detect_symmetry=False)
-        for heuristic in "feasibility_jump", "rens", "rins", "root_reduced_cost":
-            self.set(**{f"mip_heuristic_run_{heuristic}": False})
+    def economize(self, rins: bool = False) -> None:
+        """For a short run from a good plan: leave out what HiGHS does once, and at length.
+
+        The `rins` heuristic frees the setups on which the plan and the relaxation disagree.
+        """
+        self.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_lp_solver="simplex")
+        for name in "feasibility_jump", "rens", "root_reduced_cost":
+            self.set(**{f"mip_heuristic_run_{name}": False})
+        if not rins:
+            self.set(mip_heuristic_run_rins=False, mip_heuristic_effort=0.0)
+            self.set(mip_detect_symmetry=False)
 
     def fix_states(self, states: Ints, free: NDArray[np.bool_]) -> None:
         """Fix the state at the end of each period, except on the `free` machines and periods."""

@@ -64,6 +64,10 @@ class Model:
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
 
+    def allow_checks(self, checks: float) -> None:
+        """Set the work left to branch and cut; see `run`. A callback may do so, too."""
+        self._checks_left[0] = checks
+
     def has_solution(self) -> bool:
         return bool(self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
 
@@ -106,7 +110,7 @@ class Model:
         Branch and cut asks whether to stop about once for each node and round of cuts. `checks`
         limits how often, and so limits its work in a way that is the same in every run.
         """
-        self._checks_left[0] = checks
+        self.allow_checks(checks)
         seconds = min(seconds, deadline.left)
         if seconds <= 0:
             return None
