@@ -3,7 +3,8 @@
 import importlib
 from collections.abc import Callable, Iterable
 
-from lotlearn import LearningCurve
+from lotlearn._bundle import example_file
+from lotlearn.curves import LearningCurve
 
 
 def warm_up(models: Iterable[str], solve: bool = True) -> None:
@@ -33,7 +34,8 @@ def _dynamic() -> None:
 
 
 def _plsp() -> None:
-    from lotlearn import example_file, plsp, read_plant
+    from lotlearn import plsp
+    from lotlearn.reading import read_plant
 
     # A toy would be proven optimal before the exact method's own code was reached.
     problem = read_plant(example_file("paper.json"))
