@@ -123,6 +123,7 @@ def test_enclosures_hold_what_they_truncate():
         assert enclosure.least <= exact.min() <= exact.max() <= enclosure.largest * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.floats(-30, 3),
@@ -158,6 +159,7 @@ def test_far_lots():
     assert plan.lot_size(10**18) == pytest.approx(order_quantity(problem, 31), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_longest_lists_stay_within_the_promised_error():
     costs = np.linspace(310, 31, 500_000)
     problem = Problem(2000, 10, 1.95, 1e-7, costs)

@@ -104,12 +104,14 @@ def test_cost_is_that_of_evaluate(policy):
     assert evaluate(PAPER, plan.first_lots(65)).cost == pytest.approx(plan.cost, rel=1e-13)
 
 
+@pytest.mark.slow
 @given(problems)
 def test_proposition_b1_optimal_lots_never_grow(problem):
     lots = solve(problem).first_lots(30)
     assert np.all(lots[1:] <= lots[:-1] * (1 + 1e-9))
 
 
+@pytest.mark.slow
 @given(problems)
 def test_proposition_c1_optimal_lots_lie_between_mins_and_curs(problem):
     optimal, curs, mins = (solve(problem, policy).first_lots(30) for policy in POLICIES)
@@ -117,12 +119,14 @@ def test_proposition_c1_optimal_lots_lie_between_mins_and_curs(problem):
     assert np.all(mins <= optimal * (1 + 1e-9))
 
 
+@pytest.mark.slow
 @given(problems)
 def test_curs_costs_between_once_and_twice_the_optimum(problem):
     least = solve(problem).cost
     assert least * (1 - 1e-9) <= solve(problem, "curs").cost <= 2 * least * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @given(problems, st.lists(st.floats(0.5, 2), min_size=1, max_size=20))
 def test_no_other_lots_are_cheaper(problem, factors):
     best = solve(problem)

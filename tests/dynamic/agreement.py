@@ -18,8 +18,7 @@ def agrees_with_brute_force(problem, lots):
     found = dynamic.solve_by_runs(problem, lots=lots)
     assert {runs: plan.cost for runs, plan in found.items()} == pytest.approx(best, **close)
     assert all(plan.optimal_among for plan in found.values())
-    # Numbers past the first infeasible one are refused in the same way.
-    for runs in range(1, max(best, default=0) + 2):
+    for runs in range(1, max([len(problem.demand), *best]) + 2):
         if runs in best:
             assert dynamic.solve(problem, runs, lots).cost == pytest.approx(best[runs], **close)
         else:

@@ -23,20 +23,21 @@ def test_the_papers_example():
 
 
 @pytest.mark.slow
-@settings(max_examples=150)
+@settings(max_examples=250)
 @given(problems(periods=7, most_units=15, longest_unit=0.2))
 def test_whole_periods_agree_with_brute_force(problem):
     agrees_with_brute_force(problem, "whole_periods")
 
 
 @pytest.mark.slow
-@settings(max_examples=80)
+@settings(max_examples=150)
 @given(problems(periods=4, most_units=5, longest_unit=0.5))
 def test_any_lots_agree_with_brute_force(problem):
     agrees_with_brute_force(problem, "any")
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(40))
 def test_pruning_loses_nothing_on_long_horizons_with_peaks(seed):
     draw = random.Random(seed)
     demand = [0, 0, 0, *(draw.choice([0, 2, 4, 6, 9, 12, 35]) for _ in range(32))]

@@ -108,6 +108,7 @@ def test_intervals_cover_the_truth_as_often_as_they_claim(logs, floor, forgettin
     assert np.mean(hits, axis=0) == pytest.approx(0.8, abs=3 * math.sqrt(0.8 * 0.2 / logs))
 
 
+@pytest.mark.slow
 def test_a_general_optimiser_finds_the_same_fit_and_interval_ends():
     times = simulated(1, floor=3.7, forgetting=0.6, noise=0.04)
     fit = fit_curve(UNITS, times, floor=True, breaks=BREAKS)
@@ -132,6 +133,7 @@ def test_a_general_optimiser_finds_the_same_fit_and_interval_ends():
             assert least_squares(**{row.parameter: end}) == pytest.approx(threshold, rel=2e-3)
 
 
+@pytest.mark.slow
 @given(st.lists(st.floats(0.01, 100), min_size=4, max_size=12), st.booleans())
 def test_any_log_gives_a_curve_and_ordered_intervals(times, floor):
     fit = fit_curve(range(1, len(times) + 1), times, floor=floor)

@@ -110,6 +110,7 @@ def test_either_theory_goes_into_the_models(theory):
     assert plan.cost == pytest.approx(fit.totals.sum())
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(st.floats(0.5, 1e4), st.floats(1, 3)), min_size=3, max_size=6),
     st.sampled_from(THEORIES),

@@ -157,6 +157,7 @@ def test_the_true_law_is_seldom_ruled_out(correlation):
     assert np.mean(kept) >= 0.8
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.floats(0.1, 10), min_size=4, max_size=9),
     st.sampled_from(list(TRUTHS)),

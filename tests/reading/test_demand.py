@@ -278,7 +278,7 @@ reusing_one_file = settings(suppress_health_check=[HealthCheck.function_scoped_f
 
 
 @pytest.mark.slow
-@settings(reusing_one_file, max_examples=200)
+@settings(reusing_one_file, max_examples=300)
 @given(
     cents=st.lists(st.integers(0, 10**9), min_size=2, max_size=14),
     spelling=st.sampled_from([",.", ".,", " ,", "'."]),
@@ -303,7 +303,7 @@ def test_quirks_combine(saved, cents, spelling, delimiter, label, extras):
 
 
 @pytest.mark.slow
-@settings(reusing_one_file, max_examples=350)
+@settings(reusing_one_file, max_examples=500)
 @given(
     rows=st.lists(
         st.lists(

@@ -67,6 +67,7 @@ def test_each_lot_ends_at_its_surplus_or_shortage():
     assert drawn["B"][:3].tolist() == [[2, 0], [2, 4], [4, 0]]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("units", "first"), [(1, 0), (60, 200)])
 def test_every_picture_copes_with_extremes_on_the_axes_given(units, first):

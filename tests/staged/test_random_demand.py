@@ -46,6 +46,7 @@ def test_evaluate_prices_a_rule_that_looks_at_the_place(problem):
     assert random_demand.evaluate(problem, rule).cost == approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("demand_rate", "time_to_sell"),
     [

@@ -17,6 +17,7 @@ def test_the_optimum_agrees_with_brute_force(problem, labor_sum):
     assert plan.cost == approx(reference.best_with_raw_material(problem, labor_sum), rel=1e-9)
 
 
+@pytest.mark.slow
 @given(problems(40), labor_sums)
 def test_free_raw_material_leaves_chapter_two(production, labor_sum):
     plan = raw_material.solve(raw_material.Problem(production, 0, 0), labor_sum=labor_sum)

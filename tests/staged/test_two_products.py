@@ -18,6 +18,7 @@ def products(most_units, penalties=prices):
     return st.builds(Product, problems(most_units), rates, penalties, penalties)
 
 
+@pytest.mark.slow
 @given(st.builds(Problem, products(6), products(6)), labor_sums)
 def test_the_optimum_agrees_with_brute_force(problem, labor_sum):
     plan = two_products.solve(problem, labor_sum=labor_sum)
@@ -34,6 +35,7 @@ def test_the_optimum_agrees_with_the_printed_recursion(production_rate, regressi
     assert two_products.solve(problem).cost == approx(reference.best_of_two_by_recursion(problem))
 
 
+@pytest.mark.slow
 @given(st.builds(Problem, products(20, st.just(0)), products(20, st.just(0))))
 def test_without_penalties_only_the_number_of_stages_ties_the_products(problem):
     a, b = (staged.solve_by_stages(product.production) for product in (problem.a, problem.b))
@@ -41,6 +43,7 @@ def test_without_penalties_only_the_number_of_stages_ties_the_products(problem):
     assert two_products.solve(problem).cost == approx(least)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.builds(Problem, products(4), products(4)), st.integers(1, 30))
 def test_any_limit_on_the_first_reference_is_solved_and_owned_up_to(problem, largest):
