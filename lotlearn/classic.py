@@ -347,7 +347,7 @@ def _netted(
         if not spare:
             break
         spare -= Decimal(repr(needed))
-        net[period], spare = float(max(0, -spare)), max(spare, Decimal(0))
+        net[period], spare = max(0.0, -float(spare)), max(spare, Decimal(0))
         unavoidable[period] += float(spare)
     return tuple(net), tuple(unavoidable)
 
