@@ -70,11 +70,15 @@ def cheapest_states(
     joint, cost, path, via = tree.prefixes
 
     # Each period alone: its setups, and a period's holding of what it cannot make for itself.
+    twin = _twins(a, joint)
+    is_own_twin = twin == np.arange(twin.size).reshape(twin.shape)
     for horizon in range(1, periods + 1):
-        via[horizon] = _changeover_costs(a, joint, horizon - 1)
+        setups = _changeover_costs(a, joint, horizon - 1)
+        via[horizon] = np.where(is_own_twin, setups, np.inf)
         cost[horizon - 1], cost[horizon] = 0, np.inf
         if not tree.search(horizon, descend=False):
             return 0.0, None
+        via[horizon] = setups + (via[horizon].flat[twin] - setups.flat[twin])
     later = np.zeros(cost.shape)
     for horizon in range(periods, 0, -1):
         later[horizon - 1] = (via[horizon] + later[horizon, :, None]).min(axis=0)
@@ -154,6 +158,25 @@ def _changeover_costs(a: Arrays, joint: Ints, t: int) -> Floats:
     """[the state after period t, the state before it]"""
     arriving = np.where(joint == NO_ITEM, np.inf, a.setup_cost[joint, t])
     return np.where(joint[:, None] != joint, arriving[:, None], 0).sum(axis=2)
+
+
+def _twins(a: Arrays, joint: Ints) -> Ints:
+    """[after, before]: the flat index of one change among those that allow the same quantities.
+
+    Without setup times, it does not matter which of its two items a machine makes first.
+    """
+    after, before, options = joint[:, None], joint, _options(a)
+    # Nothing changes over to NO_ITEM, so for such a change any twin with a finite cost will do.
+    swapped = ((after == NO_ITEM) | (not a.setup_time.any())) & (before > after)
+
+    def number(states: Ints) -> Ints:
+        numbers = np.zeros(states.shape[:2], np.int64)
+        for m, own in enumerate(options):
+            numbers = numbers * len(own) + np.searchsorted(own, states[..., m])
+        return numbers
+
+    ends, starts = np.where(swapped, before, after), np.where(swapped, after, before)
+    return number(ends) * len(joint) + number(starts)
 
 
 def _free_periods(a: Arrays) -> tuple[Tableau, Basis]:
