@@ -44,7 +44,9 @@ def mixed(tmp_path_factory):
     options = ["--out", str(study.out), "--workers", "1", "--timeout", "5"]
     with unchecked():
         study.exit_status = main(["sweep", str(grid), *options])
-    study.left_behind = set(psutil.Process().children()) - before
+    # From Python 3.14, tqdm's lock starts multiprocessing's tracker, which ends with its parent.
+    children = set(psutil.Process().children()) - before
+    study.left_behind = {c for c in children if "resource_tracker" not in " ".join(c.cmdline())}
     return study
 
 
