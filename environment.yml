@@ -5,7 +5,7 @@ dependencies:
   - python>=3.11
   - beautifulsoup4>=4.12
   - filelock>=3.13
-  - highspy>=1.16
+  - highspy>=1.16.1
   - ipykernel>=6.17
   - ipython>=7.34
   - ipywidgets>=8.1
