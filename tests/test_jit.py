@@ -20,7 +20,8 @@ CALLEE = "from lotlearn._jit import inlined\n\n@inlined\ndef factor():\n    retu
 
 
 def answer_and_cache_hits(folder, factor, **environment):
-    (folder / "caller.py").write_text(CALLER)
+    if not (folder / "caller.py").exists():  # Older numba goes by the time of the last write.
+        (folder / "caller.py").write_text(CALLER)
     (folder / "callee.py").write_text(CALLEE.format(factor))
     inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     printed = subprocess.check_output(
