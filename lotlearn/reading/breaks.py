@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from lotlearn import _checks as checks
-from lotlearn.reading import calendars, cells, files, layout, roles, words
+from lotlearn.reading import calendars, cells, evidence, files, roles, words
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
 from lotlearn.reading.table import Column, Name, Table
@@ -36,7 +36,7 @@ def lengths(
     dayfirst: bool | None,
 ) -> dict[int, float]:
     """The length of the break before each record that has one. `starts` are those marked."""
-    is_dated = layout.names_periods(column.key, column.cells)
+    is_dated = evidence.names_periods(column.key, column.cells)
     gaps = _days_between(table, column, dayfirst) if is_dated else _written(table, column)
     how = "in days, from one record's date to the next in" if is_dated else "in"
     table.notes.append(f"The lengths of breaks are {how} {table.named(column)}")
@@ -71,7 +71,7 @@ def _written(table: Table, column: Column) -> dict[int, float]:
 
 
 def _days_between(table: Table, column: Column, dayfirst: bool | None) -> dict[int, float]:
-    for record in (i for i, cell in enumerate(column.cells) if not layout.holds_dates([cell])):
+    for record in (i for i, cell in enumerate(column.cells) if not evidence.holds_dates([cell])):
         raise table.fault(column, record, "this is not a date with its year", "correct it")
     orders = calendars.moments(column.cells)
     if dayfirst is not None and {"dmy", "mdy"} <= orders.keys():

@@ -77,6 +77,10 @@ def is_amount(cell: Cell) -> bool:
     return cell is not None and (is_number(cell) or is_clock(cell))
 
 
+def is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and not is_amount(cell)
+
+
 def duration(cell: Cell, unit: str) -> float:
     """A clock reading in `unit`. 5:30 is hours and minutes if that is hours, else minutes."""
     if isinstance(cell, datetime.timedelta):

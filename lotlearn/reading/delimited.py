@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from lotlearn.reading import cells, layout
+from lotlearn.reading import cells, evidence, words
 from lotlearn.reading.cells import Grid
 from lotlearn.reading.files import Unreadable
 
@@ -114,11 +114,13 @@ def _is_one_column(lines: list[str], mark: str, decimal: str | None) -> bool:
         return mark == " " and not doubtful
     if decimal or not doubtful:
         return True
-    counts = len(doubtful) == len(numeric) and layout.counts_up(
-        [tidied[i].split(mark)[0] for i in numeric]
-    )
+    fronts = [tidied[i].split(mark)[0] for i in numeric]
+    counts = len(doubtful) == len(numeric) and evidence.counts_up(fronts)
     if mark == "," and above is None and (counts or (len(lines) == 1 and lines[0].count(",") > 1)):
         return False
+    # Under a title rather than a heading, 14,5 and 15,7 may be weeks with their demand.
+    has_title = cells.says(words.PROSE, above) and len(doubtful) == len(numeric) > 2
+    counts = counts or (has_title and evidence.weigh(fronts) >= evidence.Evidence.NUMBERS)
     if not counts and (above is not None or (mark == " " and len(numeric) > 1)):
         return True
     example = tidied[doubtful[0]]

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import calendars, cells, evidence, roles, words
+from lotlearn.reading import calendars, cells, records, roles, words
 from lotlearn.reading import periods as timing
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
@@ -77,10 +77,10 @@ def read_demand(
     table.notes.append(f"The demand is in {table.named(demand)}")
     if span is None and across is None and not periods:
         if column is not None and cells.key(cells.tidy(column)) != demand.key:
-            evidence.refuse_either_way(table, demand)
+            records.refuse_either_way(table, demand)
         if labels and periods is None:
-            evidence.refuse_none(table, demand, labels)
-    table = evidence.periods_only(table, demand, labels, is_spanned=span is not None)
+            records.refuse_none(table, demand, labels)
+    table = records.periods_only(table, demand, labels, is_spanned=span is not None)
     demand, labels = table.same(demand), None if periods is False else labels and table.same(labels)
     values = _values(table, demand, missing)
     fill = missing if isinstance(missing, float) else 0.0 if group_by else None

@@ -2,8 +2,9 @@
 
 from lotlearn.reading import calendars, cells, words
 from lotlearn.reading.cells import Grid, Row, filled, has_amount, says
+from lotlearn.reading.evidence import Evidence, counts_up, names_periods, weigh
 from lotlearn.reading.files import Unreadable
-from lotlearn.reading.layout import LONGEST_PREAMBLE, counts_up, names_periods, steps_by_one
+from lotlearn.reading.layout import LONGEST_PREAMBLE
 
 EITHER_WAY = (
     "the periods may run down or across; "
@@ -15,20 +16,20 @@ def period_row(grid: Grid) -> int | None:
     """Of the rows above the data, the one with the most labels of periods over numbers."""
     scores = {}
     for index, row in enumerate(grid[:LONGEST_PREAMBLE]):
-        places = label_places(row, grid[index - 1] if index else [])
+        places = label_places(grid, index)
         below = (other[i] for other in grid[index + 1 : index + 200] for i in places)
         if len(places) > 1 and any(map(cells.is_amount, below)):
             scores[index] = len(places), len({row[i] for i in places})
         amounts = [c for c in row if cells.is_amount(c) and not says(words.YEAR, cells.text(c))]
-        if len(amounts) > 1 and not (
-            index in scores and says(words.PERIOD_HEADING, filled(row)[0])
-        ):
+        is_named = index in scores and says(words.PERIOD_HEADING, filled(row)[0])
+        if len(amounts) > 1 and not is_named:
             break
     return max(scores, key=scores.__getitem__, default=None)
 
 
-def label_places(row: Row, above: Row = ()) -> list[int]:
+def label_places(grid: Grid, index: int) -> list[int]:
     """Where a row has labels of periods. Bare numbers must count, or follow a word for periods."""
+    row = grid[index]
     labels = [i for i, cell in enumerate(row) if calendars.is_label(calendars.parted(cell)[1])]
     places = [i for i, cell in enumerate(row) if cells.is_amount(cell)]
     if len(labels) > 1 or len(places) < 2 or calendars.is_label(filled(row)[0]):
@@ -38,13 +39,26 @@ def label_places(row: Row, above: Row = ()) -> list[int]:
         return []
     if any(says(words.PERIOD_HEADING, cell) for cell in front):
         return places
-    is_headed = bool(above) and len(set(filled([above[i] for i in places]))) == len(places)
     found = (reading for unit in ("", "month") for reading in calendars.readings(numbers, unit))
     is_sequence = any(reading.is_faultless for reading in found)
-    has_blank_corner = len(places) > 2 and front and not filled(front) and not is_headed
-    if is_sequence and (has_blank_corner or any(says(words.ITEM_HEADING, c) for c in front)):
+    if is_sequence and any(says(words.ITEM_HEADING, cell) for cell in front):
         return places
-    return places if len(places) > 2 and counts_up(numbers) and not is_headed else []
+    if index and len(set(filled([grid[index - 1][i] for i in places]))) == len(places):
+        return []  # numbers under headings of their own are data
+    has_blank_corner = len(places) > 2 and front and not filled(front)
+    is_heading = has_blank_corner or is_mixed_heading(grid, index)
+    if is_sequence and (is_heading or weigh(numbers) >= Evidence.YEARS):
+        return places
+    return places if len(places) > 2 and counts_up(numbers) else []
+
+
+def is_mixed_heading(grid: Grid, index: int) -> bool:
+    """Whether a row with numbers also has words above numbers, as in "Item, 14, 15, Price"."""
+    below = next((row for row in grid[index + 1 : index + 4] if has_amount(row)), [])
+    return any(
+        cells.is_amount(lower) and cells.is_word(cell) and not says(words.NO_VALUE, cell)
+        for cell, lower in zip(grid[index][1:], below[1:], strict=False)
+    )
 
 
 def runs_across(grid: Grid, top: int | None, wanted: str) -> bool:
@@ -58,7 +72,7 @@ def runs_across(grid: Grid, top: int | None, wanted: str) -> bool:
     if names_row != names_column:
         return names_row
     if top is not None:
-        return not _has_period_column(grid[top], numeric, wanted)
+        return len(numeric) < 2 or _row_wins(grid[top], label_places(grid, top), numeric, wanted)
     if len(numeric) > 1 or not series:
         return False
     # One row of numbers is a series, unless headings make it a record.
@@ -69,30 +83,25 @@ def runs_across(grid: Grid, top: int | None, wanted: str) -> bool:
     return not above or (amounts > 2 and is_named and says(words.PERIOD_HEADING, above[-1][0]))
 
 
-def _has_period_column(headings: Row, rows: Grid, wanted: str) -> bool:
-    """Whether a column in front has as good a claim to hold the periods as the headings have."""
-    first = label_places(headings)[0]
-    is_weak = "count" in calendars.meanings(headings[first])  # P1 or 1 may name an item
-    columns = [(cells.key(h), c) for h, *c in zip(headings, *rows, strict=True) if filled(c)]
-    for index, (key, column) in enumerate(columns[: max(first, 1)]):
-        is_named = bool(words.PERIOD_HEADING.fullmatch(key))
-        if len(rows) < 2 or words.CODE_HEADING.fullmatch(key) or (index and not is_named):
-            continue
-        if names_periods(key, column):
-            if "count" not in calendars.meanings(filled(column)[0]):
-                return True
-            fits_both = wanted.isdecimal() or wanted in map(cells.key, filled(column))
-            if is_weak and fits_both and _may_count(headings[first], key):
-                raise Unreadable(EITHER_WAY)
-            return is_weak
-        if len(rows) > 2 and counts_up(column) and (is_named or is_weak):
-            return key != "year" or bool(wanted)
-        numbers = [*filter(cells.is_amount, column)]
-        if is_weak and calendars.is_label(headings[first]) and steps_by_one(numbers):
-            return _may_count(numbers[0], key)
-    return False
-
-
-def _may_count(first: cells.Cell, corner: str) -> bool:
-    """Numbers that start high are codes, unless they are called years."""
-    return (cells.whole(first) or 0) < 400 or corner == "year"
+def _row_wins(headings: Row, places: list[int], rows: Grid, wanted: str) -> bool:
+    """Whether the headings have a better claim to be the periods than the column in front."""
+    columns = [(cells.key(heading), own) for heading, *own in zip(headings, *rows, strict=True)]
+    front = [(key, own) for key, own in columns[: places[0]] if filled(own)] or [columns[places[0]]]
+    corner, column = next((c for c in front if words.PERIOD_HEADING.fullmatch(c[0])), front[0])
+    labels = [calendars.parted(headings[i])[1] for i in places]
+    along, down = weigh(labels), weigh(column)
+    if words.CODE_HEADING.fullmatch(corner):
+        return True
+    if down != Evidence.CODES and names_periods(corner, column):
+        return False
+    if down == Evidence.WORDS and words.OWN_PERIODS.fullmatch(corner):
+        return along == Evidence.CALENDAR
+    # Beside 2025 and 2026, the corner "Year" heads the row, and "Week" heads the column.
+    named = words.calendar_unit(corner) if words.PERIOD_HEADING.fullmatch(corner) else None
+    unit = "year" if along == Evidence.YEARS else calendars.usual_kind(labels)
+    is_told = unit == "year" or (unit in ("quarter", "month", "week") and named != "count")
+    if named and is_told and down >= Evidence.CODES:
+        return named == unit or (named == "year" and not wanted)
+    if Evidence.CODES <= down <= along < Evidence.CALENDAR:
+        raise Unreadable(EITHER_WAY)
+    return along >= down

@@ -1,136 +1,77 @@
-"""Which records are periods: those whose labels share a calendar with their neighbours."""
+"""How surely a row or a column of labels names periods."""
 
-import math
-from itertools import accumulate
+from enum import IntEnum
+from itertools import pairwise
 
 from lotlearn.reading import calendars, cells, words
-from lotlearn.reading.calendars import meanings
-from lotlearn.reading.cells import says
-from lotlearn.reading.direction import EITHER_WAY
-from lotlearn.reading.files import Unreadable
-from lotlearn.reading.table import Column, Table, listed
+from lotlearn.reading.cells import Row, filled, says
+
+_SAMPLE = 200
 
 
-def refuse_either_way(table: Table, demand: Column) -> None:
-    """Under names and beside names, a position means a row as well as it does a column."""
-    front, *rest = table.columns
-    series = [column for column in rest if column.name and column.holds_amounts]
-    if table.across or len(series) < 2 or demand.position not in table.lines:
-        return
-    if any(words.DEMAND_WORD.search(c.key) or c.holds_periods for c in rest):
-        return
-    kind = calendars.usual_kind(front.cells)
-    if front.holds_amounts:
-        has_names = cells.is_code(front.cells[0]) or front.headed(words.NO_PERIODS)
-    else:
-        is_named = front.headed(words.PERIOD_HEADING) or front.headed(words.OWN_PERIODS)
-        has_names = kind in ("", "count") and not is_named
-    if has_names:
-        raise Unreadable(EITHER_WAY)
+class Evidence(IntEnum):
+    """What labels are like. The lower kinds name items as often as periods."""
+
+    NONE = 0  # amounts, or numbers such as 1001 and 1002
+    WORDS = 1  # spring, summer
+    CODES = 2  # P1, P2
+    NUMBERS = 3  # 14, 15
+    YEARS = 4  # 2025, 2026
+    CALENDAR = 5  # Jan, Week 3, 202601, or dates
 
 
-def refuse_none(table: Table, demand: Column, labels: Column) -> None:
-    """Free text labels periods under a word for them, or down a column that is not of items."""
-    if table.across:
-        is_calendar = sum(bool(meanings(label)) for label in labels.cells) > 1
-        is_named = labels.headed(words.PERIOD_HEADING) or labels.headed(words.OWN_PERIODS)
-        is_evident = is_calendar or is_named
-        mend = "across=True if they all are, or span= with the first and last column that is"
-    else:
-        is_calendar = calendars.usual_kind(labels.cells) not in ("", "count")  # P1 may be an item
-        is_one_month = demand.key in words.MONTHS and not labels.holds_periods
-        has_items = labels.headed(words.NO_PERIODS) or is_one_month
-        is_evident = is_calendar or not has_items or len(table.lines) == 1
-        mend = "periods=False if each record is the next period"
-    if not is_evident:
-        texts = [repr(cells.text(label)) for label in cells.filled(labels.cells)]
-        raise Unreadable(f"nothing shows that {listed(texts)} are periods; pass {mend}")
+def weigh(row: Row) -> Evidence:
+    sample = filled(row)[:_SAMPLE]
+    numbers = [cell for cell in sample if cells.is_amount(cell)]
+    if mostly_labels(sample):
+        is_code = any(says(words.SHORT_LABEL, cell) for cell in sample)
+        return Evidence.CODES if is_code else Evidence.CALENDAR
+    if 2 * len(numbers) <= len(sample):
+        return Evidence.WORDS
+    if _are_compact_dates(numbers):
+        return Evidence.CALENDAR
+    if not steps_by_one(numbers):
+        return Evidence.NONE
+    if says(words.YEAR, cells.text(numbers[0])):
+        return Evidence.YEARS
+    return Evidence.NUMBERS if (cells.whole(numbers[0]) or 0) <= 400 else Evidence.NONE
 
 
-def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned: bool) -> Table:
-    """The table without spacing, totals, and a wide table's other columns."""
-    if not is_spanned and not demand.name:
-        _refuse_doubtful_top(table, demand, is_labelled=labels is not None)
-    if labels is None:  # a blank row cannot then be told from a blank period
-        if not is_spanned:
-            table.refuse_bare_total(demand)
-        return table
-    table = table.only(table.filled_records())
-    texts = table.same(labels).cells
-    left_out = set() if is_spanned and table.across else _off_calendar(table, demand, labels)
-    records = [i for i in range(len(texts)) if i not in left_out]
-    if not is_spanned and not meanings(texts[records[-1]]):
-        kept = table.only(records)
-        if texts[records[-1]] is None and kept.ends_in_sum(kept.same(demand), parts=2):
-            left_out.add(records.pop())
-        else:
-            kept.refuse_bare_total(kept.same(demand))
-    if left_out:
-        names = [
-            repr(cells.text(texts[i])) if texts[i] else table.line(i) for i in sorted(left_out)
-        ]
-        table.notes.append(f"Left out, as totals or no periods: {listed(names)}")
-    return table.only(records)
+def names_periods(heading: str, row: Row) -> bool:
+    """Codes such as P1 under "Product" do not; numbers such as 46027 under "Due date" do."""
+    if words.DATE.search(heading) and holds_dates(row):
+        return True
+    is_labelled = mostly_labels(row) or _are_compact_dates(filled(row)[:_SAMPLE])
+    return is_labelled and not words.CODE_HEADING.fullmatch(heading)
 
 
-def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
-    """The records that are clearly no periods. Other strangers stay, to be asked about."""
-    labels, amounts = table.same(column).cells, table.same(demand).cells
-    kind = calendars.usual_kind(labels)
-    inside = [i for i, label in enumerate(labels) if kind in meanings(label)]
-    if len(inside) in (0, 1, len(labels)):
-        return set()
-    first, last = inside[0], inside[-1]
-    best = min(calendars.readings([labels[i] for i in inside]), key=lambda r: r.disorder)
-    places = dict(zip(inside, best.places, strict=True))
-    values = table.numbers(table.same(demand))
-
-    def is_subtotal(record: int) -> bool:
-        """A month, quarter or year that is the sum of the periods before it, or after it."""
-        meant = meanings(labels[record])
-        is_year = says(words.YEAR, cells.text(labels[record]))
-        if not is_year and not ({"quarter", "month"} & meant.keys() and kind != "quarter"):
-            return False
-        # After the last period, a quarter may as well carry the horizon on in longer steps.
-        closes = (
-            "quarter" in meant
-            and 3 * meant["quarter"].number == meanings(labels[last])[kind].number
-        )
-        if record > last and last - first < len(inside) and not is_year and not closes:
-            return False
-        sides = range(record - 1, -1, -1)[:400], range(record + 1, len(labels))[:400]
-        sums = (accumulate(values[i] or 0 for i in side if i in places) for side in sides)
-        return any(math.isclose(total, values[record] or 0) for side in sums for total in side)
-
-    def may_be_period(record: int) -> bool:
-        """In a wide table: a misspelt label in a gap, or one such as "Mar (est.)" at an end."""
-        measure, inner = calendars.parted(labels[record])
-        if first < record < last:
-            fills_gap = places.get(record + 1, -math.inf) - places.get(record - 1, math.inf) > 1
-            is_unlabelled = labels[record] is None and amounts[record] is not None
-            return fills_gap or is_unlabelled or bool(meanings(labels[record]))
-        is_alike = bool(meanings(inner)) or calendars.is_near_label(inner)
-        is_new = is_alike and inner not in (labels[i] for i in inside)
-        is_other = words.NOT_A_QUANTITY.search(cells.key(measure))
-        return record in (first - 1, last + 1) and is_new and not is_other
-
-    strangers = (record for record in range(len(labels)) if record not in places)
-    return {i for i in strangers if is_subtotal(i) or (table.across and not may_be_period(i))}
+def mostly_labels(row: Row) -> bool:
+    sample = filled(row)[:_SAMPLE]
+    return 2 * sum(map(calendars.is_label, sample)) > len(sample)
 
 
-def _refuse_doubtful_top(table: Table, demand: Column, is_labelled: bool) -> None:
-    """With no headings, the first records may be details of an export, or numbers as headings."""
-    front, start = table.columns[0].cells, 0
-    if not table.across and table.columns[0] != demand:
-        blank = sorted({*range(1, len(front))} - {*table.filled_records()})
-        if len(blank) == 1 and not any(map(meanings, front[: blank[0]])):
-            start = blank[0] + 1  # "Plant, 12" and a blank row
-        if front[start:].count(None) == 1 and front[start] is None and demand.cells[start]:
-            start += 1  # an empty corner
-    if not start and not is_labelled:
-        first, *rest = (value or 0 for value in table.numbers(demand))
-        start = int(first in range(1990, 2060) and len(rest) > 1 and first > 5 * max(rest))
-    if 0 < start < len(front):
-        problem = "this may be a heading or a detail of the export"
-        mend = f"pass {table.span(start, -1)} if it is, or {table.span(0, -1)} if it is demand"
-        raise table.fault(demand, 0, problem, mend)
+def holds_dates(row: Row) -> bool:
+    sample = filled(row)[:_SAMPLE]
+    return 2 * sum(bool(calendars.moments([cell])) for cell in sample) > len(sample)
+
+
+def counts_up(row: Row) -> bool:
+    """Whether cells count from 0 or 1, or through years, bar the odd gap or repeat."""
+    numbers = [n for n in map(cells.whole, row) if n is not None]
+    if len(numbers) < max(2, len(filled(row)) - 1):
+        return False
+    steps = [b - a for a, b in pairwise(numbers)]
+    starts_well = numbers[0] in (0, 1) or 1900 <= numbers[0] <= 2100
+    return starts_well and min(steps) >= 0 and steps.count(1) >= 0.6 * len(steps)
+
+
+def steps_by_one(row: Row) -> bool:
+    steps = [abs(b - a) for a, b in pairwise(n for n in map(cells.whole, row) if n is not None)]
+    return counts_up(row) or 2 * steps.count(1) > max(1, len(row) - 1)
+
+
+def _are_compact_dates(row: Row) -> bool:
+    """Whether cells such as 202601 or 20260105 follow one another on a calendar."""
+    if len(row) < 2 or not all(says(words.COMPACT_DATE, cells.text(cell)) for cell in row):
+        return False
+    return any(reading.starts and reading.is_faultless for reading in calendars.readings(row))

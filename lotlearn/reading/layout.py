@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from textwrap import shorten
 
 from lotlearn.reading import calendars, cells, words
 from lotlearn.reading.cells import Grid, Row, filled, has_amount, says
+from lotlearn.reading.evidence import mostly_labels, steps_by_one
 from lotlearn.reading.files import Unreadable
+from lotlearn.reading.table import Column, Table, listed
 
 LONGEST_PREAMBLE = 40
 
@@ -19,31 +21,21 @@ def refuse_no_numbers(grid: Grid) -> None:
         raise Unreadable(f"found no numbers{mend}")
 
 
-def counts_up(row: Row) -> bool:
-    """Whether cells count from 0 or 1, or through years, bar the odd gap or repeat."""
-    numbers = [n for n in map(cells.whole, row) if n is not None]
-    if len(numbers) < max(2, len(filled(row)) - 1):
-        return False
-    steps = [b - a for a, b in pairwise(numbers)]
-    starts_well = numbers[0] in (0, 1) or 1900 <= numbers[0] <= 2100
-    return starts_well and min(steps) >= 0 and steps.count(1) >= 0.6 * len(steps)
-
-
-def mostly_labels(row: Row) -> bool:
-    sample = filled(row)[:200]
-    return 2 * sum(map(calendars.is_label, sample)) > len(sample)
-
-
-def holds_dates(row: Row) -> bool:
-    sample = filled(row)[:200]
-    return 2 * sum(bool(calendars.moments([cell])) for cell in sample) > len(sample)
-
-
-def names_periods(heading: str, row: Row) -> bool:
-    """Codes such as P1 under "Product" do not; numbers such as 20260105 under "Due date" do."""
-    if words.DATE.search(heading) and holds_dates(row):
-        return True
-    return mostly_labels(row) and not words.CODE_HEADING.fullmatch(heading)
+def downwards(grid: Grid, wanted: str, span: Sequence[int] | None) -> Table:
+    """The table of a grid whose records run down."""
+    heading, rows = Layout(grid, wanted).find(span)
+    names = [None] * len(grid[0]) if heading is None else grid[heading]
+    columns = [
+        Column(cells.text(name), index + 1, [grid[row][index] for row in rows])
+        for index, name in enumerate(names)
+    ]
+    above = "with no headings" if heading is None else f"under the headings in row {heading + 1}"
+    notes = [f"rows {rows[0] + 1} to {rows[-1] + 1}, {above}"]
+    if rest := [i for i in sorted({*range(len(grid))} - {heading, *rows}) if filled(grid[i])]:
+        texts = [f"row {i + 1} ({shorten(cells.text(filled(grid[i])[0]), 60)!r})" for i in rest]
+        notes.append(f"Left out {listed(texts)}")
+    columns = [column for column in columns if column.name or filled(column.cells)]
+    return Table(columns, [row + 1 for row in rows], notes=notes)
 
 
 class Layout:
@@ -119,9 +111,10 @@ class Layout:
         if row[0] is None and numbers and numbers == [*range(len(numbers))]:
             return 0 in self.amount_columns or 0 in self.label_columns
         labels = [row[i] for i in self.label_columns]
+        has_corner = says(words.LABEL_HEADING, filled(row)[0])
         if labels and not any(map(calendars.is_label, labels)) and len(self.wanted) > 2:
-            return self.wanted in map(cells.key, row) or says(words.PERIOD_HEADING, filled(row)[0])
-        return len(filled(row)) >= self.width and says(words.PERIOD_HEADING, filled(row)[0])
+            return self.wanted in map(cells.key, row) or has_corner
+        return len(filled(row)) >= self.width and has_corner
 
     def _may_head(self, index: int) -> bool:
         row = self.grid[index]
@@ -187,7 +180,9 @@ class Layout:
                 f"a number; pass span={(first + 1, last + 1)} to start below it, or correct it"
             )
         if len(filled(row)) == 1 and (self.width > 1 or says(words.PROSE, filled(row)[0])):
-            is_title = len(self.amount_columns) > 1 or not self._covers_amounts(row)
+            has_blank_corner = self.width == 2 and row[self.amount_columns[0]] is None
+            spans_several = len(self.amount_columns) > 1 and not has_blank_corner
+            is_title = spans_several or not self._covers_amounts(row)
             return (None if is_title else heading), first
         return heading, heading + 1
 
@@ -213,11 +208,6 @@ class Layout:
             says(words.TOTAL, cell) for cell in (first, *keyed) if not cells.is_amount(cell)
         )
         return is_named and not any(map(calendars.is_label, row))
-
-
-def steps_by_one(column: Row) -> bool:
-    steps = [abs(b - a) for a, b in pairwise(n for n in map(cells.whole, column) if n is not None)]
-    return counts_up(column) or 2 * steps.count(1) > max(1, len(column) - 1)
 
 
 def _is_bare(row: Row) -> bool:

@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from textwrap import shorten
 from typing import Any
 
 from lotlearn import _checks as checks
 from lotlearn.reading import cells, delimited, direction, files, layout, wide, workbooks
-from lotlearn.reading.cells import Grid, filled
+from lotlearn.reading.cells import filled
 from lotlearn.reading.files import FilePath, Unreadable
-from lotlearn.reading.table import Column, Name, Table, listed
+from lotlearn.reading.table import Name, Table
 
 
 def load(
@@ -55,31 +54,15 @@ def load(
     if direction.runs_across(grid, top, wanted) if across is None else across:
         table = wide.turned(grid, top, wanted, span, where or {})
     else:
-        table = _downwards(grid, wanted, span, delimiter).matching(where or {})
+        table = layout.downwards(grid, wanted, span)
+        if delimiter in (",", " ") and len(table.columns) > 1:
+            _refuse_split_numbers(table, delimiter)
+        table = table.matching(where or {})
     table.notes[0] = f"Read {source}: {table.notes[0]}"
     return replace(table, delimiter=delimiter, decimal=decimal)
 
 
-def _downwards(grid: Grid, wanted: str, span: Sequence[int] | None, delimiter: str | None) -> Table:
-    heading, rows = layout.Layout(grid, wanted).find(span)
-    names = [None] * len(grid[0]) if heading is None else grid[heading]
-    columns = [
-        Column(cells.text(name), index + 1, [grid[row][index] for row in rows])
-        for index, name in enumerate(names)
-    ]
-    above = "with no headings" if heading is None else f"under the headings in row {heading + 1}"
-    notes = [f"rows {rows[0] + 1} to {rows[-1] + 1}, {above}"]
-    if rest := [i for i in sorted({*range(len(grid))} - {heading, *rows}) if filled(grid[i])]:
-        texts = [f"row {i + 1} ({shorten(cells.text(filled(grid[i])[0]), 60)!r})" for i in rest]
-        notes.append(f"Left out {listed(texts)}")
-    columns = [column for column in columns if column.name or filled(column.cells)]
-    table = Table(columns, [row + 1 for row in rows], delimiter=delimiter, notes=notes)
-    if delimiter in (",", " ") and len(columns) > 1:
-        _refuse_split_numbers(table)
-    return table
-
-
-def _refuse_split_numbers(table: Table) -> None:
+def _refuse_split_numbers(table: Table, delimiter: str) -> None:
     """An unquoted 1,200 or 12,5 pushes a cell out beyond the last heading."""
     named, last = [column.position for column in table.columns if column.name], table.columns[-1]
     extra = [column for column in table.columns if named and column.position == named[-1] + 1]
@@ -89,7 +72,7 @@ def _refuse_split_numbers(table: Table) -> None:
         i for column in extra for i, cell in enumerate(column.cells) if cell is not None
     ):
         for before, after in reversed([*pairwise(c.cells[record] for c in table.columns)]):
-            joined = f"{cells.text(before)}{table.delimiter}{cells.text(after)}"
+            joined = f"{cells.text(before)}{delimiter}{cells.text(after)}"
             if before and after and cells.is_number(joined):
                 raise Unreadable(
                     f"{table.line(record)} has more cells than the {'heading' if named else 'rest'}"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lotlearn.reading import calendars, cells, layout, words
+from lotlearn.reading import calendars, cells, evidence, words
 from lotlearn.reading.cells import filled
 from lotlearn.reading.files import Unreadable
 from lotlearn.reading.table import Column, Name, Table
@@ -73,14 +73,14 @@ def _numbers_periods(table: Table, column: Column) -> bool:
     """Whether a column's numbers count periods or rows rather than demand."""
     if column.holds_periods or column.headed(words.INDEX_HEADING) or column.position < 0:
         return True
-    if table.labels or words.DEMAND_WORD.search(column.key) or not layout.counts_up(column.cells):
+    if table.labels or words.DEMAND_WORD.search(column.key) or not evidence.counts_up(column.cells):
         return False
     later = table.columns[table.columns.index(column) + 1 :]
     has_demand = any(words.DEMAND_WORD.search(other.key) for other in later)
     if not has_demand and not any(other.holds_amounts for other in later):
         return False
     # Under an unknown heading, small numbers in order may be demand, the more so beside labels.
-    has_labels = any(layout.mostly_labels(other.cells) for other in table.columns)
+    has_labels = any(evidence.mostly_labels(other.cells) for other in table.columns)
     return not column.name or (not has_labels and (len(table.lines) >= 5 or has_demand))
 
 
@@ -103,7 +103,7 @@ def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | No
     if timely:
         return max(timely, key=fineness)
     for column in others:
-        if _numbers_periods(table, column) and layout.counts_up(column.cells):
+        if _numbers_periods(table, column) and evidence.counts_up(column.cells):
             return column
     for column in (c for c in others if c.position < demand.position):
         is_text = 2 * sum(map(cells.is_amount, column.cells)) < len(filled(column.cells))
@@ -125,7 +125,7 @@ def _own_table(table: Table, demand: Column, columns: list[Column]) -> list[Colu
 
 
 def _dates_to_group(table: Table, columns: list[Column]) -> list[Column]:
-    dated = [column for column in columns if layout.holds_dates(column.cells)]
+    dated = [column for column in columns if evidence.holds_dates(column.cells)]
     if len({tuple(column.cells) for column in dated}) > 1:
         example = next((c for c in dated if words.DUE.search(c.key)), dated[0])
         mend = f"pass the one to plan by, such as periods={table.called(example)}"
@@ -186,7 +186,7 @@ def _counts_records(column: Column) -> bool:
     numbers = [number for number in map(cells.whole, column.cells) if number is not None]
     rises = len(numbers) == len(column.cells) > 1 and numbers == sorted(set(numbers))
     starts_low = cells.whole(column.cells[0]) in (0, 1) and not words.TIME_WORD.search(column.key)
-    return starts_low and (rises or layout.counts_up(column.cells))
+    return starts_low and (rises or evidence.counts_up(column.cells))
 
 
 def _is_cumulative(table: Table, column: Column) -> bool:
@@ -219,13 +219,13 @@ def lot_order(table: Table) -> list[int]:
 def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: Choice) -> None:
     """Totals and averages fit a curve well, but a wrong one. `repetition=` overrules a doubt."""
     units = [c for c in table.headed(words.LOT_UNITS) if c != time and c.holds_amounts]
-    units = [c for c in units if not layout.counts_up(c.cells) and set(c.cells) - {1.0, "1"}]
+    units = [c for c in units if not evidence.counts_up(c.cells) and set(c.cells) - {1.0, "1"}]
     sizes = [c for c in units if not words.RUNNING_COUNT.search(c.key)]
     names, is_mean = lot_names(table), bool(words.AVERAGE.search(time.key))
     has_lots = bool(units and names and names.headed(words.RUN_HEADING))
     has_years = bool(names and sizes and not _is_cumulative(table, sizes[0]))
     # A log of setups, or of numbered units, may give the sizes of its lots by the way.
-    counters = [column for column in table.columns if layout.counts_up(column.cells)]
+    counters = [column for column in table.columns if evidence.counts_up(column.cells)]
     is_log = any(words.SETUP.search(c.key) for c in (time, *counters))
     is_log = is_log or any(c.headed(words.REPETITION_HEADING) for c in counters)
     values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]

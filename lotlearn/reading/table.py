@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lotlearn import _checks as checks
-from lotlearn.reading import cells, layout, words
+from lotlearn.reading import cells, evidence, words
 from lotlearn.reading.cells import Cell, filled
 from lotlearn.reading.files import Unreadable
 
@@ -34,7 +34,7 @@ class Column:
 
     @property
     def holds_periods(self) -> bool:
-        return self.headed(words.PERIOD_HEADING) or layout.names_periods(self.key, self.cells)
+        return self.headed(words.PERIOD_HEADING) or evidence.names_periods(self.key, self.cells)
 
     def headed(self, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.fullmatch(self.key))
@@ -194,8 +194,11 @@ class Table:
 
     def items(self) -> list[Column]:
         """The columns that show the records to be of several items."""
-        named = [column for column in self.headed(words.ITEM_HEADING) if column != self.labels]
-        return [column for column in named if len({*map(cells.key, filled(column.cells))}) > 1]
+        named = self.headed(words.ITEM_HEADING) or self.headed(words.DESCRIPTION)
+        named += [column for column in self.headed(words.UNIT_HEADING) if not column.holds_amounts]
+        return [
+            c for c in named if c != self.labels and len({*map(cells.key, filled(c.cells))}) > 1
+        ]
 
     def refuse_several_items(self, mend: str) -> None:
         for column in self.items():

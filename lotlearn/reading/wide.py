@@ -7,7 +7,7 @@ from typing import Any
 
 from lotlearn.reading import calendars, cells, words
 from lotlearn.reading.cells import Cell, Grid, Row, carried, filled, has_amount, says
-from lotlearn.reading.direction import label_places
+from lotlearn.reading.direction import is_mixed_heading, label_places
 from lotlearn.reading.files import Unreadable
 from lotlearn.reading.table import Column, Name, Table, listed
 
@@ -16,12 +16,13 @@ def turned(
     grid: Grid, top: int | None, wanted: str, span: Sequence[int] | None, where: Mapping[Name, Any]
 ) -> Table:
     """Every column from the first period on is a record; those in front describe the rows."""
-    places = [] if top is None else label_places(grid[top])
+    places = [] if top is None else label_places(grid, top)
     if top is None:
         widths = [sum(map(cells.is_amount, row)) for row in grid]
         start = next(i for i, width in enumerate(widths) if width >= min(2, max(widths)))
         earlier = (i for i in reversed(range(start)) if not widths[i])
-        top = next((i for i in earlier if len(filled(grid[i])) >= widths[start]), None)
+        mixed = start if is_mixed_heading(grid, start) else None
+        top = next((i for i in earlier if len(filled(grid[i])) >= widths[start]), mixed)
     rows = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
     headings = [None] * len(grid[0]) if top is None else grid[top]
     items = [i for i, cell in enumerate(headings) if says(words.ITEM_HEADING, cell)]

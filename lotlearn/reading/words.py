@@ -29,14 +29,21 @@ _CODE = r"(?: ?-?(?:no\.?|nr\.?|num|number|nummer|#|id|code|name|description))"
 _PLACE = "customer|supplier|region|plant|country|store|warehouse"
 # Records that differ under these headings are no periods, and are not added up unasked.
 ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|model|block|uom|unit of measure")
+UNIT_HEADING = re.compile(r"units?|einheit")
+DESCRIPTION = re.compile(r"description|bezeichnung")
 CODE_HEADING = re.compile(
     rf"{ITEM_HEADING.pattern}|(?:order|invoice|document|customer|line|plant){_CODE}"
 )
 OWN_PERIODS = re.compile(r"(?:season|shift|term|phase|stage)s?")
+LABEL_HEADING = re.compile(
+    rf"{PERIOD_HEADING.pattern}|{OWN_PERIODS.pattern}|row labels|zeilenbeschriftungen"
+)
 NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:{_PLACE}){_CODE}?|description")
 DATE = re.compile(r"(?<!\bto )date\b|datum|fecha")
 DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
 YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")
+COMPACT_DATE = re.compile(r"(?:19|20)\d{4}(?:\d\d)?")
+SHORT_LABEL = re.compile(r"[pt] ?-?\d+")
 # Periods beside M+1 or Ago, but other things elsewhere.
 NEAR_LABEL = re.compile(r"[mwt]|current(?: week| month)?|this (?:week|month)|set|out")
 COUNTDOWN = re.compile(r"[mwt] ?- ?[1-9]\d?")
@@ -47,6 +54,7 @@ NOT_AN_ORDER = re.compile(r"cancell?ed|void|rejected|storniert|return(?:ed)?|ret
 NOT_A_QUANTITY = re.compile(
     r"price|value|amount|revenue|stock|lead|moq|shipped|preis|wert|^total$|%"
 )
+ITEM_DETAIL = re.compile(rf"(?:\w+ )?(?:{NOT_A_QUANTITY.pattern}|cost|min|max)(?: time)?")
 DEMAND_WORD = re.compile(
     r"\b(?:demand[ae]?|sales|orders?|quantity|qty|units|forecast|requirements?|"
     r"bedarf|nachfrage|menge|absatz|ventes|ventas|cantidad|quantité)\b"

@@ -178,6 +178,8 @@ def test_the_account_says_how_the_file_was_read():
         ("Date,Qty|26-01-15,10|26-01-19,5|26-02-21,3", "may have the year first"),
         ("Date,Status,Qty|2026-01-05,open,9|2026-01-09,Cancelled,5", "row 3.*may be no demand"),
         ("Date,Type,Qty|2026-01-05,Sale,9|2026-01-09,Return,5", "row 3.*may be no demand"),
+        ("Date,Description,Qty|2026-01-05,bolt,9|2026-01-09,nut,5", "differ in column 'Descr"),
+        ("Date,Item,Qty,Unit|2026-01-05,A,9,kg|2026-01-09,A,5,t", "differ in column 'Unit'"),
     ],
 )
 def test_lines_that_would_distort_the_sums_are_asked_about(table, text, message):
@@ -188,3 +190,8 @@ def test_lines_that_would_distort_the_sums_are_asked_about(table, text, message)
 def test_marked_returns_and_short_years_need_no_argument(table):
     path = table("Date,Type,Qty|15.01.26,Sale,9|19.01.26,Return,-5|21.02.26,Sale,3")
     assert read_demand(path, group_by="month").to_dict() == {"2026-01": 4, "2026-02": 3}
+
+
+def test_one_item_may_be_described_in_several_ways(table):
+    path = table("Date,Item,Description,Qty|2026-01-05,A,bolt,9|2026-01-09,A,bolt (rush),5")
+    assert read_demand(path, group_by="month").tolist() == [14]

@@ -27,6 +27,8 @@ YEAR = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
         "Item,14,15,16,Price|A,10,20,35,9",
         ",14,15,16,Total|A,10,20,35,65",
         "Item,2024,2025,2026,Growth|A,10,20,35,0.9",
+        "Row Labels,202511,202512,202601,Price|A,10,20,35,9|B,5,6,7,8",
+        ",MOQ,14,15,16|A,9,10,20,35",
         "Item,Forecast 1,Forecast 2,Forecast 3,Price|A,10,20,35,9",
         "Row Labels,Sum of Jan,Sum of Feb,Sum of Mar|A,10,20,35|Grand Total,10,20,35",
         ",Actual,Forecast,|Item,Jan,Feb,Mar|A,10,20,35",
@@ -50,6 +52,7 @@ def test_only_the_periods_are_read(table, text):
         "Item,Jan,Feb,Mar,Jan.1,Feb.1,Mar.1|A,10,20,35,1,2,3",
         "Item,Jan,Feb,Mar,Q2,Q3|A,10,20,35,65,65",
         "Item,spring,summer,autumn|A,10,20,35",
+        "Season,Lead time,spring,summer,autumn|A,9,10,20,35",
     ],
 )
 def test_a_second_block_or_no_evidence_is_asked_about(table, obeying, text):
@@ -86,6 +89,10 @@ def test_doubtful_periods_are_not_dropped_or_filled(table, text, column, message
     [
         ("Item,Jan,Feb,Mar|1001,10,20,35|1002,5,6,7|1003,100,200,400", 1003),
         ("Item,Jan,Feb,Mar|1,10,20,35|2,5,6,7|3,100,200,400", 3),
+        ("Month,May,Jun,Jul|1,10,20,35|2,5,6,7|3,100,200,400", 3),
+        ("Year,2024,2025,2026|1,10,20,35|2,100,200,400", 2),
+        ("Row Labels,440123,440377|spring,5,100|summer,7,200|autumn,9,400", 440377),
+        (",bolt|2024,100|2025,200|2026,400", "bolt"),
         ("Product_Code,W0,W1,W2|P1,10,20,35|P2,100,200,400", "P2"),
         ("Week,1001,1002|14,5,100|15,7,200|16,9,400", 1002),
         (",1001,1002|Jan,5,100|Feb,7,200|Mar,9,400", 1002),
@@ -144,6 +151,9 @@ def test_a_choice_that_fits_a_row_and_a_column_is_asked_about(table, text, colum
         "Season,Demand,Price|spring,1,2|summer,3,4",
         "Period,North,South|P1,1,2|P2,3,4",
         "Period,2025,2026|P1,1,2|P2,3,4",
+        "Day,Jan,Feb|1,1,2|2,3,4",
+        "Row Labels,P1,P2|202512,1,2|202601,3,4",
+        "North,South,East|500,1,2|620,3,4",
         "Year,P1,P2|2010,1,2|2011,3,4",
         "Month,P1,P2|9,1,2|10,3,4|Total,4,6",
     ],
@@ -169,3 +179,32 @@ def test_one_month_of_several_items_is_no_series(table):
 def test_free_text_under_a_heading_for_periods_runs_down(table, heading):
     demand = read_demand(table(f"{heading},bolt,nut|spring,1,2|summer,3,4"), 2)
     assert demand.to_dict() == {"spring": 1, "summer": 3}
+
+
+def test_numbered_items_beside_numbered_periods_are_asked_about(table):
+    path = table("Period,1,2,3|1,10,20,35|2,5,6,7")
+    with pytest.raises(ValueError, match=r"across=False.*across=True"):
+        read_demand(path, "2")
+    assert read_demand(path, "2", across=True).tolist() == [5, 6, 7]
+    assert read_demand(path, "2", across=False).tolist() == [20, 6]
+
+
+def test_a_table_and_its_transpose_give_the_same_demand(table):
+    draw = random.Random(4)
+    calendars = {
+        "Month": ["Nov,Dec,Jan,Feb", "202511,202512,202601,202602", "Nov-25,Dec-25,Jan-26,Feb-26"],
+        "Week": ["W7,W8,W9,W10", "2026-01-05,2026-01-12,2026-01-19,2026-01-26"],
+        "Year": ["2023,2024,2025,2026"],
+    }
+    for _ in range(120):
+        unit = draw.choice([*calendars])
+        labels = draw.choice(calendars[unit]).split(",")[: draw.randint(2, 4)]
+        items = draw.choice(["bolt,nut", "1001,1002", "440123,512004", "P1,P2"]).split(",")
+        rows = [[item, *(draw.randint(20, 399) for _ in labels)] for item in items]
+        expected = rows[1][1:]
+        if draw.random() < 0.5:
+            labels, rows = [*labels, "Total"], [[*row, sum(row[1:])] for row in rows]
+        grid = [[draw.choice([unit, "Row Labels"]), *labels], *rows]
+        for lines in (grid, zip(*grid, strict=True)):
+            text = "|".join(",".join(map(str, line)) for line in lines)
+            assert read_demand(table(text), items[1]).tolist() == expected, text
