@@ -48,7 +48,7 @@ def run_on_cluster(jobs: Iterator[Job], address: str) -> Generator[Outcome, None
                 if client.status != "running":
                     raise _connection_lost(address)
                 if time.monotonic() >= next_census:
-                    threads = _count_threads(client, threads)
+                    threads = _count_threads(client, threads, address)
                     next_census = time.monotonic() + _CENSUS_SECONDS
                 room = _JOBS_PER_THREAD * (threads or 1)
                 while len(running) < room and (job := next(jobs, None)):
@@ -82,8 +82,11 @@ def _check_installed(client: distributed.Client) -> None:
             )
 
 
-def _count_threads(client: distributed.Client, before: int | None) -> int:
-    threads = sum(client.nthreads().values())
+def _count_threads(client: distributed.Client, before: int | None, address: str) -> int:
+    try:
+        threads = sum(client.nthreads().values())
+    except OSError as error:  # the client has not yet noticed the loss
+        raise _connection_lost(address) from error
     if not threads and before != 0:
         print("The scheduler has no workers: waiting for `dask worker`.", file=sys.stderr)
     return threads

@@ -5,6 +5,7 @@ import json
 import socket
 import subprocess
 from types import SimpleNamespace
+from unittest import mock
 
 import psutil
 import pytest
@@ -103,6 +104,17 @@ def test_workers_end_the_kernels_of_a_killed_sweep_and_a_lost_scheduler_is_told(
         assert "lost the scheduler" in process.stderr.read()
     wait_until(lambda: is_gone(study.executions()[1][1]))
     assert read_sweep(study.out)["status"].tolist() == ["pending"]
+
+
+def test_a_scheduler_lost_in_the_middle_of_a_call_is_told(study):
+    client = mock.MagicMock(status="running")
+    client.__enter__.return_value = client
+    client.nthreads.side_effect = distributed.comm.CommClosedError("Connection reset by peer")
+    with (
+        mock.patch("lotlearn.sweeps.cluster._connect", return_value=client),
+        pytest.raises(ConnectionError, match="lost the scheduler"),
+    ):
+        sweep(study.grid(), study.out, scheduler="tcp://127.0.0.1:1", progress=False)
 
 
 def test_an_address_without_a_scheduler_is_told(study, monkeypatch):
