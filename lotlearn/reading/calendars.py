@@ -350,4 +350,5 @@ def _length(days: list[datetime.date]) -> Length:
         if parts(gaps, length.days):
             return length
     steps = [daily.place(b) - daily.place(a) for a, b in pairwise(days)]
-    return daily if parts(steps, 1) else IRREGULAR
+    is_dense = 5 * len(days) > sum(steps)  # a few orders on consecutive days show no length
+    return daily if parts(steps, 1) and is_dense else IRREGULAR

@@ -209,6 +209,9 @@ def refuse_irregular(table: Table, line: Timeline) -> None:
 
 def refuse_repeats(table: Table, line: Timeline, used: list[Column]) -> None:
     mend = f"{line.grouping}repeated='sum' to add them up, or {_AS_THEY_STAND}"
+    distinct = len(set(line.places))
+    if table.across and len(set(line.places[:distinct])) == distinct < len(line.places):
+        mend = f"{table.span(0, distinct - 1)} if a second block starts there, {mend}"
     table.refuse_repeats(line.places, used, "period", mend)
 
 

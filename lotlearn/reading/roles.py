@@ -35,10 +35,11 @@ def only_one(
         return candidates[0]
     plain = [c for c in candidates if not words.NOT_A_QUANTITY.search(c.key)] or candidates
     example = ([c for c in plain if like.search(c.key)] or plain)[-1]
+    is_one_row = len(table.lines) == 1 and not table.filters
     raise Unreadable(
         f"several {'rows' if table.across else 'columns'} hold numbers ({table.listed(candidates)})"
         f"; pass the one with the {what}, such as column={table.called(example)}"
-        + (", or across=True if the periods run along the row" * (len(table.lines) == 1))
+        + (", or across=True if the periods run along the row" * is_one_row)
     )
 
 
@@ -229,13 +230,14 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
     is_log = any(words.SETUP.search(c.key) for c in (time, *counters))
     is_log = is_log or any(c.headed(words.REPETITION_HEADING) for c in counters)
     values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]
+    rises = len(values) > (2 if units else 4) and values == sorted(set(values))
     if words.CUMULATIVE.search(time.key):
         sign, is_sure = f"{table.named(time)} is cumulative", True
     elif units and not is_log and (has_lots or has_years or is_mean or words.SUM.search(time.key)):
         is_per_unit = words.PER_UNIT.search(time.key)
         sign = f"each record is a lot, with its units in {table.named(units[0])}"
         is_sure = has_lots and bool(is_mean or is_per_unit or table.headed(words.FIRST_UNIT))
-    elif len(values) > 4 and values == sorted(set(values)) and values[-1] > 2 * values[0]:
+    elif rises and values[-1] > 2 * values[0]:
         sign, is_sure = f"{table.named(time)} only rises, like a running total", False
     else:
         return

@@ -21,7 +21,8 @@ def turned(
         widths = [sum(map(cells.is_amount, row)) for row in grid]
         start = next(i for i, width in enumerate(widths) if width >= min(2, max(widths)))
         earlier = (i for i in reversed(range(start)) if not widths[i])
-        mixed = start if is_mixed_heading(grid, start) else None
+        has_corner = says(words.ITEM_HEADING, filled(grid[start])[0]) and any(widths[start + 1 :])
+        mixed = start if has_corner or is_mixed_heading(grid, start) else None
         top = next((i for i in earlier if len(filled(grid[i])) >= widths[start]), mixed)
     rows = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
     headings = [None] * len(grid[0]) if top is None else grid[top]
@@ -154,8 +155,9 @@ def _parted(row: Row) -> tuple[list[Cell], list[Cell]]:
     has_plain = any(calendars.meanings(cell) for cell in row)
     for i, cell in enumerate(row):
         if numbered := re.fullmatch(r"(.*\D)(\d+)", cells.text(cell)):
-            if not has_calendar:  # "Forecast 1", "Forecast 2"
-                parts[i] = numbered[1].strip(" _"), numbered[2]
+            stem = numbered[1].strip(" _")
+            if not has_calendar and not says(words.NO_PERIODS, stem):  # "Forecast 1", not "Store 1"
+                parts[i] = stem, numbered[2]
             elif numbered[1].endswith(".") and numbered[1][:-1] in texts:  # pandas writes "Jan.1"
                 parts[i] = "second", numbered[1][:-1]
         if has_plain and says(words.TOTAL_PHRASE, cell):  # "Q1 total", but not "Sum of Jan"

@@ -38,7 +38,7 @@ OWN_PERIODS = re.compile(r"(?:season|shift|term|phase|stage)s?")
 LABEL_HEADING = re.compile(
     rf"{PERIOD_HEADING.pattern}|{OWN_PERIODS.pattern}|row labels|zeilenbeschriftungen"
 )
-NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:{_PLACE}){_CODE}?|description")
+NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:{_PLACE}){_CODE}?|description|size")
 DATE = re.compile(r"(?<!\bto )date\b|datum|fecha")
 DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
 YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")

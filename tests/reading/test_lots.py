@@ -133,9 +133,12 @@ def test_a_log_of_setups_may_give_its_lots_sizes(table):
     assert read_timings(path)["time"].tolist() == [9, 8, 7]
 
 
-def test_a_running_total_is_told_by_its_shape(table):
+@pytest.mark.parametrize(
+    "lines", ["Unit,Clock|1,10|2,18|3,25|4,31|5,37", "Cum units,Hours|10,631|30,1402|70,2558"]
+)
+def test_a_running_total_is_told_by_its_shape(table, lines):
     with pytest.raises(ValueError, match=r"only rises.*use read_lots"):
-        read_timings(table("Unit,Clock|1,10|2,18|3,25|4,31|5,37"))
+        read_timings(table(lines))
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,14 @@ def test_sums_labels_and_dates_agree_with_pandas(table, group_by, frequency, lab
     assert demand.iloc[1:].attrs["dates"] == dict(zip(labels, ends, strict=True))
 
 
-@pytest.mark.parametrize(("text", "expected"), [(LINES, [30, 30, 5]), (SPARSE, [10, 20, 30, 5])])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (LINES, [30, 30, 5]),
+        (SPARSE, [10, 20, 30, 5]),
+        ("Date,Qty|2026-01-05,10|2026-01-06,5|2026-01-07,4|2026-03-06,3", [19, 0, 3]),
+    ],
+)
 def test_no_period_length_is_invented(table, obeying, text, expected):
     demand, hints = obeying(read_demand, table(text), "missing=0")
     assert (demand.tolist(), hints) == (expected, ["group_by='month'"])

@@ -50,6 +50,8 @@ def test_only_the_periods_are_read(table, text):
         "Item,Jan,Feb,Mar,Value Jan,Value Feb,Value Mar|A,10,20,35,1,2,3",
         "Item,Jan,Feb,Mar,Jan,Feb,Mar|A,10,20,35,1,2,3",
         "Item,Jan,Feb,Mar,Jan.1,Feb.1,Mar.1|A,10,20,35,1,2,3",
+        "Item,Jan,Feb,Mar,Jan €,Feb €,Mar €|A,10,20,35,1,2,3",
+        "Item,1,2,3,1,2,3|A,10,20,35,1,2,3",
         "Item,Jan,Feb,Mar,Q2,Q3|A,10,20,35,65,65",
         "Item,spring,summer,autumn|A,10,20,35",
         "Season,Lead time,spring,summer,autumn|A,9,10,20,35",
@@ -76,6 +78,7 @@ def test_only_an_unbroken_year_leads_into_the_next(table):
         ("Item,Jan,Feb,Mar (est.)|A,1,2,3", "A", r"'Mar \(est.\)' is unlike"),
         ("Item,Jan,,Mar|A,1,2,3", "A", "has no label"),
         ("Item,Jan,Feb|A,1,2|B,3,4", "Jan", "nothing shows that 'A', 'B' are periods"),
+        ("Item,Store 1,Store 2|A,1,2", "A", "nothing shows that 'Store 1', 'Store 2' are"),
         ("Item,Jan,Feb|A,1,2||Item,Mar,Apr|B,3,4", "B", "row 4 starts a second table"),
     ],
 )
