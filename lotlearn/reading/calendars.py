@@ -120,7 +120,7 @@ def meanings(cell: Cell) -> dict[str, Stamp]:
     if (value := cells.whole(cell)) is not None:
         return _number_meanings(value)
     label = cells.key(cell)
-    if len(label) > 40:
+    if len(label) > 40 or re.search("[%$€£<>]", label):
         return {}
     if (fiscal := re.search(r"fy ?'?(\d{4}|\d\d)(?!\d)", label)) and fiscal[0] != label:
         rest = label.replace(fiscal[0], " ").strip(" -/")

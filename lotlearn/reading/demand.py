@@ -98,10 +98,12 @@ def read_demand(
         if missing != "skip":
             timing.refuse_irregular(table, line)
         if repeated is None and group_by:
-            table.refuse_several_items(_ADD_UP)
+            table.refuse_several_items(table.items(), _ADD_UP)
             _refuse_void_lines(table, values)
         elif repeated is None:
             timing.refuse_repeats(table, line, [demand, labels])
+            products = [c for c in table.items() if c.headed(words.PRODUCT_HEADING) and c != labels]
+            table.refuse_several_items(products, _ADD_UP)
         if missing != "skip" or group_by:
             timing.refuse_gaps(table, line, allowed=fill is not None)
     line = line if fill is None else line.completed()

@@ -68,6 +68,9 @@ def runs_across(grid: Grid, top: int | None, wanted: str) -> bool:
     # A small number may as well be a position, so it settles nothing.
     is_name = bool(wanted) and not (wanted.isdecimal() and (top is None or len(wanted) < 4))
     names_row = is_name and any(cells.key(filled(row)[0]) == wanted for row in series)
+    if names_row and top is None:  # under "Item, Month, Qty", the name is for `where`
+        above = grid[: grid.index(series[0])]
+        names_row = not any(says(words.PERIOD_HEADING, c) for row in above for c in filled(row)[1:])
     names_column = is_name and top is not None and wanted in map(cells.key, grid[top])
     if names_row != names_column:
         return names_row

@@ -60,10 +60,11 @@ def read_lots(
     checks.choice("units_are", units_are, [*_UNITS, None])
     checks.choice("values_are", values_are, [*_VALUES, None])
     table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
-    table = table.only(table.filled_records())
+    table = roles.with_ranges_split(table.only(table.filled_records()))
     amount, quantity, place = roles.of_lots(table, column, units)
     if units is None and not roles.lot_names(table):
-        table.refuse_several_items(f"; or units={table.called(quantity)} if they are one series")
+        mend = f"; or units={table.called(quantity)} if they are one series"
+        table.refuse_several_items(table.items(), mend)
     if span is None:
         table.refuse_bare_total(amount)
     table = _oldest_first(table, quantity, units_are)

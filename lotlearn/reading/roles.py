@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -199,6 +201,20 @@ def _is_cumulative(table: Table, column: Column) -> bool:
     return bool(np.corrcoef(values.rank(), np.arange(len(values)))[0, 1] > 0.95)
 
 
+def with_ranges_split(table: Table) -> Table:
+    """A column of ranges such as 1-10 and 11-30 becomes one of first units and one of last."""
+    for column in (c for c in table.columns if not c.headed(words.PERIOD_HEADING)):
+        found = [words.UNIT_RANGE.fullmatch(cells.key(cell)) for cell in column.cells]
+        ranges = [(float(ends[1]), float(ends[2])) for ends in found if ends]
+        follow = all(a <= b < c <= d for (a, b), (c, d) in pairwise(sorted(ranges)))
+        if follow and 1 < len(ranges) == len(found):
+            ends = zip(("First unit", "Last unit"), zip(*ranges, strict=True), strict=True)
+            table.notes.append(f"Split {table.named(column)} into 'First unit' and 'Last unit'")
+            split = [Column(name, column.position, units) for name, units in ends]
+            return replace(table, columns=[*split, *(c for c in table.columns if c != column)])
+    return table
+
+
 def lot_names(table: Table) -> Column | None:
     """The column that gives each record a lot (or a year) of its own."""
     named = [c for c in table.columns if c.headed(words.RUN_HEADING) or c.holds_periods]
@@ -223,7 +239,8 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
     units = [c for c in units if not evidence.counts_up(c.cells) and set(c.cells) - {1.0, "1"}]
     sizes = [c for c in units if not words.RUNNING_COUNT.search(c.key)]
     names, is_mean = lot_names(table), bool(words.AVERAGE.search(time.key))
-    has_lots = bool(units and names and names.headed(words.RUN_HEADING))
+    is_named = names and names.headed(words.RUN_HEADING)
+    has_lots = bool(units and (is_named or table.headed(words.FIRST_UNIT)))
     has_years = bool(names and sizes and not _is_cumulative(table, sizes[0]))
     # A log of setups, or of numbered units, may give the sizes of its lots by the way.
     counters = [column for column in table.columns if evidence.counts_up(column.cells)]

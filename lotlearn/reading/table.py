@@ -200,8 +200,8 @@ class Table:
             c for c in named if c != self.labels and len({*map(cells.key, filled(c.cells))}) > 1
         ]
 
-    def refuse_several_items(self, mend: str) -> None:
-        for column in self.items():
+    def refuse_several_items(self, columns: Sequence[Column], mend: str) -> None:
+        for column in columns:
             problem = f"the records differ in {self.named(column)}"
             raise Unreadable(f"{problem}; pass {self.choosing(column)}{mend}")
 
@@ -220,7 +220,8 @@ class Table:
         """A `where` that picks one series, if some column tells repeated keys apart."""
         for column in sorted(self.columns, key=lambda column: column.holds_amounts):
             groups = set(column.cells)
-            if column in used or None in groups or not 1 < len(groups) <= len(keys) / 2:
+            most = len(keys) if column.headed(words.PRODUCT_HEADING) else len(keys) / 2
+            if column in used or None in groups or not 1 < len(groups) <= most:
                 continue
             if len(set(zip(keys, column.cells, strict=True))) == len(keys):
                 return f"{self.choosing(column)}; or "

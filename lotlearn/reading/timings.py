@@ -77,6 +77,8 @@ def read_timings(
     table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
     table, starts = _without_spacing(table)
     measured = None if file else break_lengths
+    if repetition is None:
+        table = roles.with_ranges_split(table)
     time, count, marks = roles.of_timings(table, column, repetition, marked, measured)
     order = f"numbered by {table.named(count)}" if count else "and each record is the next unit"
     table.notes.append(f"The times are in {table.named(time)}, {order}")

@@ -28,7 +28,8 @@ _ITEM = "item|product|part|sku|article|material|stock ?code|artikel|produkt|prod
 _CODE = r"(?: ?-?(?:no\.?|nr\.?|num|number|nummer|#|id|code|name|description))"
 _PLACE = "customer|supplier|region|plant|country|store|warehouse"
 # Records that differ under these headings are no periods, and are not added up unasked.
-ITEM_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?|name|code|model|block|uom|unit of measure")
+PRODUCT_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?")
+ITEM_HEADING = re.compile(rf"{PRODUCT_HEADING.pattern}|name|code|model|block|uom|unit of measure")
 UNIT_HEADING = re.compile(r"units?|einheit")
 DESCRIPTION = re.compile(r"description|bezeichnung")
 CODE_HEADING = re.compile(
@@ -83,6 +84,7 @@ SUM = re.compile(r"\b(?:total|sum)\b")
 SIZE = re.compile(r"size|größe|lot|batch")
 FIRST_UNIT = re.compile(r"(?:first|from|start(?:ing)?) (?:unit|serial)(?: no\.?)?|first|from")
 _LAST_UNIT = r"(?:last|to|end(?:ing)?) (?:unit|serial)(?: no\.?)?|last|to"
+UNIT_RANGE = re.compile(r"(\d{1,15}) ?(?:-|–|to) ?(\d{1,15})")
 RUNNING_COUNT = re.compile(rf"{CUMULATIVE.pattern}|^(?:{_LAST_UNIT}|unit{_NUMBERED})$")
 LOT_UNITS = re.compile(
     r"(?:(?:cumulative|cum\.?|total|lot|batch|run|order|number of|no\.? of) ?)*"

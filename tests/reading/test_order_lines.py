@@ -202,3 +202,20 @@ def test_marked_returns_and_short_years_need_no_argument(table):
 def test_one_item_may_be_described_in_several_ways(table):
     path = table("Date,Item,Description,Qty|2026-01-05,A,bolt,9|2026-01-09,A,bolt (rush),5")
     assert read_demand(path, group_by="month").tolist() == [14]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Date,Item,Qty|2026-01-05,A,1|2026-01-06,B,2|2026-01-07,A,3", "missing=0"),
+        ("Item,Week,Qty|A,1,1|B,1,2|A,3,3", "missing=0"),
+    ],
+)
+def test_the_lines_of_several_items_are_not_one_series(table, obeying, text, options):
+    demand, hints = obeying(read_demand, table(text), options)
+    assert (demand.tolist(), hints) == ([1, 0, 3], ["where={'Item': 'A'}"])
+
+
+def test_an_item_named_as_a_column_is_pointed_to_where(table):
+    with pytest.raises(ValueError, match=r"pass where=\{'Item': 'A'\} instead"):
+        read_demand(table("Item,Month,Qty,Value|A,2026-01,1,10|B,2026-01,2,20"), "A")
