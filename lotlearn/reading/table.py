@@ -92,14 +92,26 @@ class Table:
         if len(found) > 1:
             mend = f"pass the position of the one you want ({self.listed(found)}) as {argument}="
             raise Unreadable(f"{argument}={name!r}: several have this heading; {mend}")
-        found = found or [c for c in self.columns if c.position == cells.whole(cell)]
-        if found:
+        if not found and not self._has_numbered_rows():
+            found = [c for c in self.columns if c.position == cells.whole(cell)]
+        found = found or [
+            c for c in self.columns if c.name and cells.code(c.name) == cells.code(cell)
+        ]
+        if len(found) == 1:
             return found[0]
         mend = checks.suggestion(name, [c.name or c.position for c in self.columns[:40]])
-        for column in self.columns if argument == "column" else ():
+        for column in self.columns if argument == "column" and not self.across else ():
             if cells.key(cell) in map(cells.key, column.cells) and cells.whole(cell) != 0:
                 mend = f"pass where={{{self.called(column)}: {name!r}}} instead"
-        raise Unreadable(f"{argument}={name!r}: no such heading or position (from 1); {mend}")
+        place = "" if self._has_numbered_rows() else " or position (from 1)"
+        raise Unreadable(f"{argument}={name!r}: no such heading{place}; {mend}")
+
+    def _has_numbered_rows(self) -> bool:
+        """Among the items 1, 2 and 4, a request for 3 is not one for the third row."""
+        codes = [cells.whole(c.name) for c in self.columns if c != self.labels and c.position > 0]
+        numbers = {code for code in codes if code is not None}
+        is_numbered = self.across and 0 < len(numbers) == len(codes)
+        return is_numbered and min(numbers) <= self.columns[-1].position
 
     def headed(self, pattern: re.Pattern[str]) -> list[Column]:
         return [column for column in self.columns if column.headed(pattern)]

@@ -148,7 +148,7 @@ def _headings(grid: Grid, top: int, records: list[int], corner: str) -> list[Col
     return [*columns, Column("block", -2, blocks)]
 
 
-def _parted(row: Row) -> tuple[list[Cell], list[Cell]]:
+def _parted(row: Row) -> tuple[Row, list[Cell]]:
     """What each heading measures, and its label: "Value" and "Jan", if others say "Value" too."""
     parts, texts = [calendars.parted(cell) for cell in row], {*map(cells.text, row)}
     has_calendar = any(calendars.meanings(label) for _, label in parts)
@@ -162,6 +162,11 @@ def _parted(row: Row) -> tuple[list[Cell], list[Cell]]:
                 parts[i] = "second", numbered[1][:-1]
         if has_plain and says(words.TOTAL_PHRASE, cell):  # "Q1 total", but not "Sum of Jan"
             parts[i] = "", cell
-    counts = Counter(measure for measure, _ in parts)
-    labels = [p[1] if counts[p[0]] > 1 else cell for p, cell in zip(parts, row, strict=True)]
-    return [measure for measure, _ in parts], labels
+    measures = [measure for measure, _ in parts]
+    counts = Counter(measures)
+    # "Stock Nov" and "Stock Dec" do not lead into "Jan", but "Value Jan" is a second block.
+    others = {m for m in counts if words.NOT_A_QUANTITY.search(cells.key(m))}
+    own = {label for measure, label in parts if measure not in others and calendars.meanings(label)}
+    blocks = {measure for measure, label in parts if label in own or not own}
+    shared = {m for m, count in counts.items() if count > 1} - (others - blocks)
+    return measures, [p[1] if p[0] in shared else cell for p, cell in zip(parts, row, strict=True)]
