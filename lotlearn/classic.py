@@ -2,7 +2,7 @@
 
 The rules that make a plan share their arguments:
 
-    demand: units needed in each period (d).
+    demand: units needed in each period (d). A Series brings its labels and dates.
     setup_cost: cost of producing at all in a period (K).
     holding_cost: cost of each unit in stock at the end of a period (h).
     unit_cost: cost of making a unit (c).
@@ -26,6 +26,7 @@ import pandas as pd
 
 from lotlearn import _checks as checks
 from lotlearn._display import amount, as_html, as_text
+from lotlearn._periods import Demand, Span, labelled, period_columns
 
 __all__ = [
     "Plan",
@@ -66,6 +67,16 @@ class Plan:
         """The quantities without the idle periods."""
         return tuple(quantity for quantity in self.quantities if quantity)
 
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        """The user's name for each period, if the demand came with names."""
+        return self.demand.labels if isinstance(self.demand, Demand) else None
+
+    @property
+    def dates(self) -> tuple[Span, ...] | None:
+        """The first and last day of each period, if the demand came with dates."""
+        return self.demand.dates if isinstance(self.demand, Demand) else None
+
     def summary(self) -> str:
         return (
             f"{self.rule}: cost {amount(self.cost)} (setups {amount(self.setup_cost)}, "
@@ -73,10 +84,12 @@ class Plan:
         )
 
     def table(self) -> pd.DataFrame:
-        """A row for each period."""
+        """A row for each period, ending with its label and dates where the demand has them."""
         periods = range(1, len(self.demand) + 1)
         columns = {"demand": self.demand, "quantity": self.quantities, "stock": self.stock}
-        return pd.DataFrame({"period": periods, **columns})
+        # These come last, so that the other columns have the same places in every table.
+        names = period_columns(self.demand) if isinstance(self.demand, Demand) else {}
+        return pd.DataFrame({"period": periods, **columns, **names})
 
     __repr__ = as_text
     _repr_html_ = as_html
@@ -297,6 +310,10 @@ class _Case:
             checks.number("initial_stock", initial, at_least=0, at_most=_LARGEST),
             checks.number("safety_stock", safety, at_least=0, at_most=_LARGEST),
         )
+        # No rule needs the dates, so a fault in them is no reason to refuse a plan.
+        named = labelled(gross, demand, strict=False)
+        if named.labels or named.dates:
+            gross = named
         costs = {"setup_cost": setup, "holding_cost": holding, "unit_cost": unit}
         return cls(
             gross, net, unavoidable, *(_by_period(*cost, len(net)) for cost in costs.items())

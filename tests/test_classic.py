@@ -1,5 +1,8 @@
 import itertools
 import math
+import pickle
+from dataclasses import astuple
+from datetime import date
 from fractions import Fraction
 
 import numpy as np
@@ -186,3 +189,38 @@ def test_a_decimal_stock_that_just_suffices_needs_no_setup():
     assert classic.lot_for_lot([0.1, 0.2], 50, 1, initial_stock=0.3).cost == 0
     with pytest.raises(ValueError, match="safety_stock=-1"):
         classic.lot_for_lot([1], 50, 1, safety_stock=-1)
+
+
+MONTHLY = pd.Series([90, 0, 80], index=pd.period_range("2026-01", periods=3, freq="M"))
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_labels_and_dates_follow_the_other_columns_and_change_nothing_else(rule):
+    plan, plain = (rule(demand, 500, 2, initial_stock=5) for demand in (MONTHLY, [90, 0, 80]))
+    assert astuple(plan) == astuple(plain)
+    pd.testing.assert_frame_equal(plan.table().iloc[:, :4], plain.table())
+    february = {"label": "2026-02", "first_day": date(2026, 2, 1), "last_day": date(2026, 2, 28)}
+    assert plan.table().iloc[1, 4:].to_dict() == february
+
+
+def test_labels_are_shown_and_go_wherever_the_demand_goes():
+    plan = classic.lot_for_lot(MONTHLY, 500, 2)
+    for copy in (pickle.loads(pickle.dumps(plan)), classic.silver_meal(plan.demand, 1, 1)):
+        assert copy.labels == ("2026-01", "2026-02", "2026-03")
+        assert copy.dates[2] == (date(2026, 3, 1), date(2026, 3, 31))
+    assert "2026-03-31" in repr(plan)
+    assert "&lt;b&gt;" in classic.lot_for_lot(pd.Series({"<b>": 1}), 1, 1)._repr_html_()
+
+
+@pytest.mark.parametrize("demand", [[3, 4], iter([3, 4]), pd.Series([3, 4])])
+def test_plain_demand_adds_no_columns(demand):
+    plan = classic.wagner_whitin(demand, 1, 1)
+    assert (plan.labels, plan.dates, type(plan.demand)) == (None, None, tuple)
+    assert list(plan.table()) == ["period", "demand", "quantity", "stock"]
+
+
+def test_dates_that_cannot_be_read_are_left_out():
+    demand = pd.Series({"Jan": 3})
+    demand.attrs["dates"] = {"Jan": "soon"}
+    plan = classic.wagner_whitin(demand, 1, 1)
+    assert (plan.labels, plan.dates) == (("Jan",), None)

@@ -87,3 +87,13 @@ def test_row_numbers_are_left_out_after_sorting_or_filtering_unless_asked_for(tm
         assert csv_rows(write_table(rows, path))[0] == ["lot"]
     assert csv_rows(write_table(table, path, index=True))[1] == ["0", "5"]
     assert csv_rows(write_table(table.set_axis([*"abcd"]), path, index=False))[1] == ["5"]
+
+
+def test_a_classic_plan_is_written_with_its_labels_and_dates(tmp_path):
+    demand = pd.Series({"=Jan": 4})
+    demand.attrs["dates"] = {"=Jan": ("2026-01-01", "2026-01-31")}
+    path = write_table(classic.lot_for_lot(demand, 1, 1), tmp_path / "plan.csv")
+    assert path.read_text(encoding="utf-8-sig").split() == [
+        "period,demand,quantity,stock,label,first_day,last_day",
+        "1,4.0,4.0,0.0,'=Jan,2026-01-01,2026-01-31",
+    ]

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
 from lotlearn._display import amount, as_html, as_text, counted, listed
-from lotlearn.dynamic.periods import day_at
+from lotlearn._periods import Demand, day_at, period_columns
 from lotlearn.dynamic.problem import (
     INSTANT,
     MAX_PERIODS,
@@ -101,11 +102,7 @@ class Plan:
             load[busy] += np.minimum(periods[busy], run.end)
             load[busy] -= np.maximum(periods[busy] - 1, run.setup_start)
         stock = problem.initial_stock + finished - np.cumsum(problem.demand)
-        table = pd.DataFrame({"period": periods})
-        if problem.labels:
-            table["label"] = problem.labels
-        if problem.dates:
-            table["first_day"], table["last_day"] = zip(*problem.dates, strict=True)
+        table = pd.DataFrame({"period": periods, **period_columns(cast(Demand, problem.demand))})
         return table.assign(
             demand=list(problem.demand),
             output=np.diff(finished, prepend=0),

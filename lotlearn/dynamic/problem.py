@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from lotlearn import _checks as checks
+from lotlearn._periods import Demand, Span, labelled
 from lotlearn.curves import LearningCurve
 from lotlearn.dynamic.compiled.types import INSTANT, Curve, Floats, Integers, Rates
-from lotlearn.dynamic.periods import Demand, Span, checked_demand
 from lotlearn.forgetting import Decay, Law, Remembered
 
 MAX_PERIODS = 5_000
@@ -107,7 +107,10 @@ class Problem:
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
-        store("demand", checked_demand(self.demand, MAX_PERIODS))
+        # Demand that was checked before need not be again, which keeps `replace` quick.
+        if not isinstance(self.demand, Demand) or len(self.demand) > MAX_PERIODS:
+            amounts = checks.numbers("demand", self.demand, at_least=0, max_length=MAX_PERIODS)
+            store("demand", labelled(amounts, self.demand))
         if sum(self.demand) > MAX_UNITS:
             raise ValueError(
                 f"demand totals {sum(self.demand):.3g} units and the limit is {MAX_UNITS:.0e}: "

@@ -9,7 +9,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from lotlearn import InfeasibleError, dynamic
+from lotlearn import InfeasibleError, classic, dynamic
 from tests.dynamic.reference import EXAMPLE, example, schedule, setup_time
 from tests.dynamic.strategies import LAWS, busy_problem
 
@@ -71,6 +71,14 @@ def test_labels_go_wherever_the_demand_goes():
         assert copy.labels == ("Mar", "Apr", "May", "Jun")
         assert copy.dates[0] == (date(2026, 3, 1), date(2026, 3, 31))
     assert replace(problem, demand=[1, 2, 3, 4]).labels is None
+
+
+def test_labels_pass_between_the_models_but_not_past_the_limit():
+    plan = classic.lot_for_lot(example(demand=monthly()).demand, 1, 1)
+    assert example(demand=plan.demand).labels == plan.labels == tuple(monthly().index)
+    too_long = classic.lot_for_lot(pd.Series(0, index=["day"] * 5001), 1, 1)
+    with pytest.raises(ValueError, match="more than 5,000 values"):
+        example(demand=too_long.demand)
 
 
 @pytest.mark.parametrize(

@@ -22,14 +22,33 @@ class Demand(tuple[float, ...]):
     dates: tuple[Span, ...] | None = None
 
 
-def checked_demand(values: Any, max_length: int) -> Demand:
-    """Demand from any ordered collection; a Series gives its index and `.attrs["dates"]` too."""
-    if isinstance(values, Demand):
-        return values
-    demand = Demand(checks.numbers("demand", values, at_least=0, max_length=max_length))
-    if isinstance(values, pd.Series):
-        demand.labels, demand.dates = _labels(values.index), _dates(values)
+def labelled(amounts: tuple[float, ...], source: Any, *, strict: bool = True) -> Demand:
+    """`amounts` with the labels and dates of the collection that they came from.
+
+    A Series gives its index and `.attrs["dates"]`. Dates that cannot be read are refused if
+    `strict`, and otherwise left out.
+    """
+    demand = Demand(amounts)
+    if isinstance(source, Demand):
+        demand.labels, demand.dates = source.labels, source.dates
+    elif isinstance(source, pd.Series):
+        demand.labels = _labels(source.index)
+        try:
+            demand.dates = _dates(source)
+        except ValueError:
+            if strict:
+                raise
     return demand
+
+
+def period_columns(demand: Demand) -> dict[str, list[Any]]:
+    """For a table with a row for each period: `label`, `first_day` and `last_day`, where known."""
+    columns: dict[str, list[Any]] = {}
+    if demand.labels:
+        columns["label"] = list(demand.labels)
+    if demand.dates:
+        columns["first_day"], columns["last_day"] = map(list, zip(*demand.dates, strict=True))
+    return columns
 
 
 def _labels(index: pd.Index) -> tuple[str, ...] | None:
