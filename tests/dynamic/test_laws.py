@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlearn import InfeasibleError, LearningCurve, NoPlanFoundError, dynamic
-from lotlearn.dynamic.methods import branch_and_bound
+from lotlearn.dynamic.methods import branch_and_bound, refinement
 from lotlearn.forgetting import Decay, Remembered
 from tests.dynamic.agreement import agrees_with_brute_force
 from tests.dynamic.reference import all_plans, example, price
@@ -58,6 +58,7 @@ def test_bounds_hold_and_narrowing_loses_nothing(law, seed, monkeypatch):
     problem = busy_problem(random.Random(seed), 7, law, most_units=40, initial_stock=4)
     problem = replace(problem, unit_time=replace(problem.unit_time, floor=0))
     best = cheapest(problem)
+    monkeypatch.setattr(refinement, "SIZES", [3, 8])
     narrow = [(cells, 2, 10**6) for cells in (2, 5, 300)]
     for rounds in (narrow[:1], narrow[2:], [*narrow, (7, 10**4, 10**7)]):
         monkeypatch.setattr(branch_and_bound, "ROUNDS", rounds)
@@ -149,6 +150,7 @@ def test_problems_past_the_limits_are_refused():
 
 def test_without_a_proof_early_starts_are_no_worse_than_late(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "ROUNDS", [(4, 2, 10**6)])
+    monkeypatch.setattr(refinement, "SIZES", [3])
     late = weekly(40, Decay(1), unit_time=LearningCurve(0.12, 0.9), initial_stock=20)
     early = dynamic.solve(replace(late, early_starts=True))
     assert early.lower_bound < early.cost <= dynamic.solve(late).cost * (1 + 1e-11)

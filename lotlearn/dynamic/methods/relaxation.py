@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotlearn.dynamic.compiled.types import Arcs, Crew, Floats, Indexes, Integers
+from lotlearn.dynamic.compiled.types import Arcs, Crew, Flags, Floats, Indexes, Integers
 from lotlearn.dynamic.methods.grid import Grid
 from lotlearn.dynamic.problem import (
     Problem,
@@ -61,13 +61,24 @@ def crew_of(problem: Problem) -> Crew:
     return curve, rates, kept, rate, problem.units_made, problem.early_starts
 
 
-def whole_region(problem: Problem, grid: Grid, fewest: int, most: int) -> Region:
-    """Every plan on the grid with `fewest` to `most` runs."""
+def all_arcs(grid: Grid) -> Arcs:
+    """Every run on the grid. Those that complete a plan are given the last point as their stop."""
     last = len(grid.shortest)
     stop, shortest = np.arange(last + 1), np.minimum(grid.shortest, last)[:, None]
     allowed = (stop == shortest) | ((stop > shortest) & grid.ends_a_lot[: last + 1])
     allowed &= grid.longest[:, None] > 0
-    arcs = np.append(0, np.cumsum(allowed.sum(axis=1))), np.nonzero(allowed)[1].copy()
+    return np.append(0, np.cumsum(allowed.sum(axis=1))), np.nonzero(allowed)[1].copy()
+
+
+def kept_arcs(arcs: Arcs, kept: Flags) -> Arcs:
+    first_arc, stops = arcs
+    return np.append(0, np.cumsum(kept))[first_arc], stops[kept]
+
+
+def whole_region(problem: Problem, grid: Grid, fewest: int, most: int) -> Region:
+    """Every plan on the grid with `fewest` to `most` runs."""
+    last = len(grid.shortest)
+    stop = np.arange(last + 1)
     counts = np.column_stack(
         (np.maximum(stop > 0, fewest - last + stop), np.minimum(stop + 1, most))
     )
@@ -84,7 +95,7 @@ def whole_region(problem: Problem, grid: Grid, fewest: int, most: int) -> Region
         highest, lowest = kept * all_units, np.full(last, kept * units_made)
         for point, count in enumerate(np.diff(grid.made[:last]).tolist()):
             lowest[point + 1] = kept * (lowest[point] + count)
-    return Region(arcs, np.column_stack((lowest, highest)), counts)
+    return Region(all_arcs(grid), np.column_stack((lowest, highest)), counts)
 
 
 def relax(problem: Problem, grid: Grid, region: Region, cells: int) -> Bounds:
@@ -131,7 +142,7 @@ def narrowed(bounds: Bounds, cutoff: float) -> Region:
     """The part of the region that the bounds leave to plans that cost less than `cutoff`."""
     from lotlearn.dynamic.compiled import relaxation
 
-    (first_arc, stops), counts = bounds.region.arcs, bounds.region.counts
+    (_, stops), counts = bounds.region.arcs, bounds.region.counts
     so_far = np.full_like(bounds.to_go, math.inf)
     so_far[0, 0, 0] = 0.0
     arcs = np.zeros(len(stops), bool)
@@ -142,7 +153,7 @@ def narrowed(bounds: Bounds, cutoff: float) -> Region:
         *(so_far, arcs, cells, numbers),
     )
     return Region(
-        (np.append(0, np.cumsum(arcs))[first_arc], stops[arcs]),
+        kept_arcs(bounds.region.arcs, arcs),
         np.take_along_axis(bounds.edges, _marked_range(cells[:-1]), axis=1),
         counts[:, :1] + _marked_range(numbers),
     )
