@@ -8,7 +8,7 @@ import numpy as np
 from lotlearn.plsp.methods.arrays import Floats
 from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.incumbent import Incumbent
-from lotlearn.plsp.methods.milp.formulation import Formulation, best_quantities
+from lotlearn.plsp.methods.milp.formulation import Formulation, best_quantities, changeovers_help
 from lotlearn.plsp.methods.milp.highs import Status
 
 _STOPPED = None, Status.kInterrupt, Status.kTimeLimit
@@ -21,7 +21,8 @@ def branch_and_cut(
 
     Each time that it finds a cheaper plan, it gets three times as many again.
     """
-    a, model = incumbent.arrays, Formulation(incumbent.arrays)
+    a = incumbent.arrays
+    model = Formulation(a, changeovers=checks < math.inf or changeovers_help(a, deadline))
     model.add_covers()
     model.make_integer()
     model.set(random_seed=seed % 2**31)

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from lotlearn.plsp.methods.arrays import NO_ITEM, Arrays, Floats, Ints, Solution
 from lotlearn.plsp.methods.deadline import Deadline
-from lotlearn.plsp.methods.incumbent import Incumbent
-from lotlearn.plsp.methods.milp.highs import Model, Status
+from lotlearn.plsp.methods.incumbent import Incumbent, meets
+from lotlearn.plsp.methods.milp.highs import Model, Status, Term
 
 _COVER_ENTRIES = 150_000
 _MOST_COLUMNS_FOR_SIMPLEX = 1_000
@@ -90,7 +90,7 @@ def best_quantities(
 class Formulation(Quantities):
     """The whole model. It starts as its linear relaxation."""
 
-    def __init__(self, a: Arrays) -> None:
+    def __init__(self, a: Arrays, changeovers: bool = True) -> None:
         super().__init__(a, a.largest)
         item, machine, period = a.choices
         each, count = np.arange(len(item)), len(item)
@@ -108,12 +108,14 @@ class Formulation(Quantities):
         self.add_rows(slots, *times, upper=a.capacity)
         self.add_rows(count, (each, x, 1), (each, after, -1), (each, before, 1), lower=0)
         self.add_rows(count, (each, x, 1), (each, after, -1), upper=0)
-        # A machine is set up for an item only if it neither has it nor keeps any other.
         self.kept = self.add_columns(np.zeros(a.capacity.shape), upper=1)
-        kept = self.kept.ravel()
-        keeping = (slot, after, 1), (slot, x, -1), (np.arange(slots), kept, -1)
-        self.add_rows(slots, *keeping, lower=0, upper=0)
-        others = (each, kept[slot], 1), (each, after, -1), (each, x, 1)
+        others: list[Term] = []
+        if changeovers:
+            # A machine is set up for an item only if it neither has it nor keeps any other.
+            kept = self.kept.ravel()
+            keeping = (slot, after, 1), (slot, x, -1), (np.arange(slots), kept, -1)
+            self.add_rows(slots, *keeping, lower=0, upper=0)
+            others = [(each, kept[slot], 1), (each, after, -1), (each, x, 1)]
         self.add_rows(count, (each, x, 1), (each, before, 1), *others, upper=1)
         time_left = np.maximum(0, a.capacity[machine, period] - a.setup_time[item])
         after_setup = np.minimum(a.largest, time_left / a.unit_time[item])
@@ -221,6 +223,23 @@ def relaxed_bound(a: Arrays, deadline: Deadline, seconds: float = math.inf) -> f
     if model.run(deadline, until - deadline.elapsed) is None:
         return bound
     return max(bound, model.safe_bound())
+
+
+def changeovers_help(a: Arrays, deadline: Deadline) -> bool:
+    """False if the changeover inequalities leave the relaxation as it is, and that is cheap to see.
+
+    Under tight capacity they often do, and then they only slow a long branch and cut.
+    """
+    bounds = []
+    for changeovers in False, True:
+        model = Formulation(a, changeovers)
+        if model.highs.getNumCol() > _MOST_COLUMNS_FOR_SIMPLEX:
+            return True
+        model.add_covers()
+        if model.run(deadline) != Status.kOptimal:
+            return True
+        bounds.append(model.highs.getObjectiveValue())
+    return not meets(*bounds)
 
 
 def find_bound(incumbent: Incumbent, deadline: Deadline, seconds: float) -> None:
