@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linprog
@@ -64,6 +65,23 @@ def tiny_plant(seed, features=FEATURES, items=3, machines=2, periods=3):
     if "discounting" in on:
         plant["discount_rate"] = 0.2
     return plsp.Problem.from_dict(plant)
+
+
+def in_other_units(problem, units):
+    """The same plant and costs, with each item counted in a unit of its own."""
+    units = dict(zip(problem.items, units, strict=True))
+    items = {
+        name: replace(
+            item,
+            demand=[d * units[name] for d in item.demand],
+            initial_stock=item.initial_stock * units[name],
+            holding_cost=item.holding_cost / units[name],
+            unit_time=item.unit_time / units[name],
+            components={j: a * units[j] / units[name] for j, a in item.components.items()},
+        )
+        for name, item in problem.items.items()
+    }
+    return replace(problem, items=items)
 
 
 def _gross(problem, name):

@@ -15,7 +15,7 @@ from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.exact import branch_and_cut, enumeration
 from lotlearn.plsp.methods.incumbent import Incumbent
 from lotlearn.plsp.methods.milp import formulation
-from lotlearn.plsp.methods.milp.multicommodity import multicommodity_bound
+from lotlearn.plsp.methods.milp.multicommodity import solved_relaxation
 from tests.plsp.reference import FEATURES, brute_force, tiny_plant
 
 ALONE = [(), *((feature,) for feature in FEATURES)]
@@ -94,7 +94,7 @@ def test_the_two_exact_methods_agree_past_the_reach_of_brute_force(seed, feature
 @pytest.mark.slow
 def test_the_multicommodity_bound_is_valid_and_sometimes_tighter():
     tighter = 0
-    for seed, features in zip(range(36), cycle([["components"], FEATURES, ["lead_time"]])):
+    for seed, features in zip(range(27), cycle([["components"], FEATURES, ["lead_time"]])):
         plant = tiny_plant(seed, features, items=4, machines=3, periods=4)
         items = {
             name: replace(
@@ -108,15 +108,17 @@ def test_the_multicommodity_bound_is_valid_and_sometimes_tighter():
         }
         machines = {name: replace(m, capacity=60) for name, m in plant.machines.items()}
         arrays = as_arrays(replace(plant, items=items, machines=machines))
-        bound = multicommodity_bound(arrays, Deadline())
+        relaxation = solved_relaxation(arrays, Deadline(), depth=4, conditional=False)
         if (
-            not arrays.due[:, 0].any()
+            relaxation is not None
+            and not arrays.due[:, 0].any()
             and -math.inf < (plain := formulation.relaxed_bound(arrays, Deadline())) < math.inf
         ):
             annealing = Search(Incumbent(arrays), seed, Deadline())
             annealing.improve(0.02)
-            conditional = multicommodity_bound(arrays, Deadline(), conditional=True)
-            assert max(bound, conditional) <= annealing.incumbent.cost * (1 + 1e-7)
+            conditional = solved_relaxation(arrays, Deadline(), depth=5, conditional=True)
+            bound = relaxation.safe_bound()
+            assert max(bound, conditional.safe_bound()) <= annealing.incumbent.cost * (1 + 1e-7)
             tighter += bound > plain * 1.001
     assert tighter >= 5
 

@@ -1,7 +1,6 @@
 """Plants whose numbers range widely: no wrong verdict, price, bound or proof."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 
 from lotlearn import InfeasibleError, plsp
 from lotlearn.plsp.methods.milp import formulation, highs
-from tests.plsp.reference import tiny_plant
+from tests.plsp.reference import in_other_units, tiny_plant
 
 
 def one_machine(capacity, *items):
@@ -155,23 +154,12 @@ def test_a_bound_that_a_plan_refutes_is_dropped(example, monkeypatch):
 def check_rescaled(seed):
     """Each item gets a unit of its own, which changes no cost. Returns whether there is a plan."""
     problem, rng = tiny_plant(seed, items=4, periods=4), np.random.default_rng(seed)
-    units = dict(zip(problem.items, 10 ** rng.uniform(-3, 8.5, 4), strict=True))
-    items = {
-        name: replace(
-            item,
-            demand=[d * units[name] for d in item.demand],
-            initial_stock=item.initial_stock * units[name],
-            holding_cost=item.holding_cost / units[name],
-            unit_time=item.unit_time / units[name],
-            components={j: a * units[j] / units[name] for j, a in item.components.items()},
-        )
-        for name, item in problem.items.items()
-    }
+    rescaled = in_other_units(problem, 10 ** rng.uniform(-3, 8.5, 4))
     try:
         least = plsp.solve(problem, effort=0.1)
     except InfeasibleError:
         return False
-    plan = plsp.solve(replace(problem, items=items), effort=0.1)
+    plan = plsp.solve(rescaled, effort=0.1)
     assert plan.cost == pytest.approx(least.cost)
     assert plan.optimal or plan.cautions
     return True

@@ -8,9 +8,10 @@ from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.exact import enumeration
 from lotlearn.plsp.methods.exact.branch_and_cut import branch_and_cut
 from lotlearn.plsp.methods.incumbent import Incumbent
+from lotlearn.plsp.methods.milp import time_windows
 from lotlearn.plsp.methods.milp.fix_and_optimize import FixAndOptimize
 from lotlearn.plsp.methods.milp.formulation import find_bound
-from lotlearn.plsp.methods.milp.multicommodity import multicommodity_bound
+from lotlearn.plsp.methods.milp.multicommodity import Multicommodity, solved_relaxation
 
 # Choices of item, machine and period, up to which a plant is tiny, small, or within HiGHS's reach.
 _TINY, _SMALL, _WITHIN_REACH = 60, 400, 5_000
@@ -25,6 +26,8 @@ _CHECKS, _CHECKS_IF_NARROW, _CHECKS_IF_TINY = 100, 350, 2_000
 _FIXING_STEPS, _FIXING_PATIENCE = 40, 3
 _PROGRAMMES_A_SECOND = 150_000
 _CONDITIONAL_SLOWDOWN = 4  # how much longer the conditional multi-commodity bound may take
+_DEPTH = 4  # periods for which the multi-commodity bound follows a need
+_PROVABLE_GAP, _TRIAL_SHARE = 0.02, 0.15
 
 
 def search(incumbent: Incumbent, seed: int, effort: float, deadline: Deadline) -> None:
@@ -141,17 +144,35 @@ def _bound(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
         return within_reach and not incumbent.settled and not deadline.is_up()
 
     find_bound(incumbent, deadline, 0.8 * deadline.left)
-    for conditional in False, True:
-        began = deadline.elapsed
-        if is_open():
-            seconds = 0.9 * deadline.left
-            incumbent.raise_bound(
-                multicommodity_bound(incumbent.arrays, deadline, seconds, conditional)
-            )
-        if _CONDITIONAL_SLOWDOWN * (deadline.elapsed - began) > deadline.left:
-            break
+    relaxation = _multicommodity(incumbent, deadline) if is_open() else None
+    lengths = [] if relaxation is None else time_windows.lengths(incumbent.arrays)
+    # Only branch and cut on the whole plant is likely to end in a proof, so it has the first try.
+    is_hopeful = len(incumbent.arrays.largest) <= _SMALL or incumbent.gap <= _PROVABLE_GAP
+    if lengths and (is_hopeful or incumbent.best is None) and is_open():
+        branch_and_cut(incumbent, seed, deadline, trial=_TRIAL_SHARE * deadline.left)
+    for length in lengths:
+        if relaxation is not None and is_open():
+            time_windows.raise_bound(incumbent, relaxation, length, deadline)
     if is_open():
         branch_and_cut(incumbent, seed, deadline)
+
+
+def _multicommodity(incumbent: Incumbent, deadline: Deadline) -> Multicommodity | None:
+    """Bound by the plain model, then by a conditional one if time allows. Returns the tighter."""
+    a, began = incumbent.arrays, deadline.elapsed
+    plain = solved_relaxation(a, deadline, _DEPTH, False, 0.9 * deadline.left)
+    if plain is None:
+        return None
+    incumbent.raise_bound(bound := plain.safe_bound())
+    needed = _CONDITIONAL_SLOWDOWN * (deadline.elapsed - began)
+    if incumbent.settled or needed > deadline.left:
+        return plain
+    depth = _DEPTH + 1 if needed < deadline.left / 4 else _DEPTH - 1
+    conditional = solved_relaxation(a, deadline, depth, True, 0.9 * deadline.left)
+    if conditional is None or (tighter := conditional.safe_bound()) < bound:
+        return plain
+    incumbent.raise_bound(tighter)
+    return conditional
 
 
 def _try_enumeration(annealing: Search, programmes: float, if_tight: float) -> None:

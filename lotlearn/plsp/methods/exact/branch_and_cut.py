@@ -12,14 +12,20 @@ from lotlearn.plsp.methods.milp.formulation import Formulation, best_quantities,
 from lotlearn.plsp.methods.milp.highs import Status
 
 _STOPPED = None, Status.kInterrupt, Status.kTimeLimit
+_GOOD_PART = 1 / 3
 
 
 def branch_and_cut(
-    incumbent: Incumbent, seed: int, deadline: Deadline, checks: float = math.inf
+    incumbent: Incumbent,
+    seed: int,
+    deadline: Deadline,
+    checks: float = math.inf,
+    trial: float = math.inf,
 ) -> None:
     """Work until there is a proof, the time is up, or HiGHS has made so many `checks`.
 
-    Each time that it finds a cheaper plan, it gets three times as many again.
+    Each time that it finds a cheaper plan, it gets three times as many again. After `trial`
+    seconds it gives up, unless it has closed a good part of the gap.
     """
     a = incumbent.arrays
     model = Formulation(a, changeovers=checks < math.inf or changeovers_help(a, deadline))
@@ -29,6 +35,7 @@ def branch_and_cut(
     if checks < math.inf:
         model.economize(rins=True)
     bound, known_to_highs = -math.inf, incumbent.best
+    first_bound, trial_end = incumbent.bound, deadline.elapsed + trial
     if known_to_highs is not None:
         model.start_from(known_to_highs)
 
@@ -47,6 +54,9 @@ def branch_and_cut(
         nonlocal bound
         bound = max(bound, event.data_out.mip_dual_bound)
         deadline.news = f"HiGHS: {incumbent.describe(bound=bound)}"
+        is_slow = bound - first_bound < _GOOD_PART * (incumbent.cost - first_bound) < math.inf
+        if is_slow and deadline.elapsed > trial_end:
+            model.allow_checks(0)
 
     def pass_plan(event: Any) -> None:
         """Another thread may have found a better plan."""

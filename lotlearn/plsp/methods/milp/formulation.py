@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from lotlearn.plsp.methods.arrays import NO_ITEM, Arrays, Floats, Ints, Solution
 from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.incumbent import Incumbent, meets
+from lotlearn.plsp.methods.milp.duality import Programme
 from lotlearn.plsp.methods.milp.highs import Model, Status, Term
 
 _COVER_ENTRIES = 150_000
@@ -168,13 +169,17 @@ class Formulation(Quantities):
         lower, upper = (chosen & ~open_).ravel() * 1.0, (chosen | open_).ravel() * 1.0
         self.highs.changeColsBounds(lower.size, self.y[:, 1:].ravel(), lower, upper)
 
+    def programme(self) -> Programme:
+        """With a limit on the surplus, which at least one optimal plan keeps."""
+        a, programme = self.arrays, super().programme()
+        most_made = np.zeros(a.due.shape)
+        np.add.at(most_made, (a.choices[0], a.choices[2] + 1), a.largest)
+        programme.upper[self.surplus[:, 1:]] = np.minimum(most_made.cumsum(axis=1)[:, 1:], a.most)
+        return programme
+
     def safe_bound(self) -> float:
         """A lower bound from the last run's row prices, whether or not that run was accurate."""
-        a = self.arrays
-        upper, most_made = np.array(self.highs.getLp().col_upper_), np.zeros(a.due.shape)
-        np.add.at(most_made, (a.choices[0], a.choices[2] + 1), a.largest)
-        upper[self.surplus[:, 1:]] = np.minimum(most_made.cumsum(axis=1)[:, 1:], a.most)
-        return self.weak_duality_bound(upper)
+        return self.programme().bound(self.prices())
 
     def start_from(self, solution: Solution) -> None:
         values = self.values_of(solution)

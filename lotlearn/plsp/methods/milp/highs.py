@@ -11,6 +11,7 @@ from scipy.sparse import csc_array, csr_array
 
 from lotlearn.plsp.methods.arrays import Floats, Ints
 from lotlearn.plsp.methods.deadline import Deadline
+from lotlearn.plsp.methods.milp.duality import Programme
 
 Status = highspy.HighsModelStatus
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and coefficients, broadcast together
@@ -38,6 +39,17 @@ class Model:
         self.highs.cbSimplexInterrupt.subscribe(interrupt)
         self.highs.cbIpmInterrupt.subscribe(interrupt)
         self.highs.cbMipInterrupt.subscribe(count_and_interrupt)
+
+    @staticmethod
+    def of(programme: Programme) -> "Model":
+        model, entries = Model(), programme.matrix.tocoo()
+        model.highs.changeObjectiveOffset(programme.offset)
+        model.add_columns(programme.cost, programme.lower, programme.upper)
+        terms = entries.row, entries.col, entries.data
+        model.add_rows(
+            entries.shape[0], terms, lower=programme.row_lower, upper=programme.row_upper
+        )
+        return model
 
     def set(self, **options: object) -> None:
         for name, value in options.items():
@@ -91,16 +103,16 @@ class Model:
             values = np.clip(values + self.values() / zoom, *bounds)
         return values
 
-    def weak_duality_bound(self, upper: Floats) -> float:
-        """A lower bound, for columns within `upper`, from any row prices, however rough."""
-        lp, prices = self.highs.getLp(), np.array(self.highs.getSolution().row_dual)
-        if len(prices) != lp.num_row_ or not np.isfinite(prices).all():
-            return -np.inf
-        limits = np.where(prices > 0, lp.row_lower_, lp.row_upper_)
-        prices, limits = np.where(np.isfinite(limits), (prices, limits), 0)
-        reduced = lp.col_cost_ - _matrix(lp).T @ prices
-        cheapest = np.where(reduced > 0, lp.col_lower_, upper)
-        return math.fsum([lp.offset_, *(prices * limits), *(reduced * cheapest)])
+    def programme(self) -> Programme:
+        lp = self.highs.getLp()
+        vectors = lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_
+        cost, lower, upper, row_lower, row_upper = map(np.array, vectors)
+        return Programme(
+            lp.offset_, cost, lower, upper, csr_array(_matrix(lp)), row_lower, row_upper
+        )
+
+    def prices(self) -> Floats:
+        return np.array(self.highs.getSolution().row_dual)
 
     def run(
         self, deadline: Deadline, seconds: float = np.inf, checks: float = np.inf
@@ -138,6 +150,15 @@ class Model:
         status: Status = self.highs.getModelStatus()
         # No plan costs less than 0, so "unbounded or infeasible" can only be the second.
         return Status.kInfeasible if status == Status.kUnboundedOrInfeasible else status
+
+    def run_briefly(self, deadline: Deadline) -> Status:
+        """For a few simplex iterations, which a thread and the checks for Ctrl-C would slow."""
+        self.highs.cbSimplexInterrupt.clear()
+        self.set(time_limit=self.highs.getRunTime() + deadline.left)
+        self.highs.run()
+        highspy.Highs.resetThreadScheduler(False)
+        status: Status = self.highs.getModelStatus()
+        return status
 
 
 def _matrix(lp: Any) -> Any:

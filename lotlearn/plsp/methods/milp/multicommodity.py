@@ -12,13 +12,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lotlearn.plsp.methods.arrays import Arrays, Floats, Ints
 from lotlearn.plsp.methods.deadline import Deadline
 from lotlearn.plsp.methods.milp.formulation import Formulation
 from lotlearn.plsp.methods.milp.highs import Term
 
-_PERIODS_BACK, _PERIODS_BACK_IF_CONDITIONAL = 4, 3
 _MOST_COMMODITIES = 4_000
 
 
@@ -31,18 +31,39 @@ class _Path(NamedTuple):
     amounts: Floats
 
 
-def multicommodity_bound(
-    a: Arrays, deadline: Deadline, seconds: float = math.inf, conditional: bool = False
-) -> float:
-    """A lower bound, or minus infinity if the model would be no tighter, or too large."""
+class Multicommodity(Formulation):
+    """The formulation with covers and commodities. `times` places each column on the horizon."""
+
+    def __init__(self, a: Arrays, paths: list[_Path], depth: int, conditional: bool) -> None:
+        super().__init__(a)
+        # Period t starts at time t, and its work is placed in its middle.
+        starts = np.arange(a.shape[2] + 1)
+        self.times = np.zeros(self.highs.getNumCol())
+        self.times[self.y] = self.times[self.surplus] = starts
+        self.times[self.x] = self.times[self.kept] = starts[:-1] + 0.5
+        self.times[self.q] = a.choices[2] + 0.5
+        self.own_rows = self.highs.getNumRow()  # The later rows only tighten the relaxation.
+        self.add_covers()
+        _add_commodities(self, paths, depth, conditional)
+
+    def add_shares(self, times: Floats | Ints, upper: ArrayLike = 1) -> Ints:
+        self.times = np.r_[self.times, times.ravel()]
+        return self.add_columns(np.zeros(times.shape), upper=upper)
+
+
+def solved_relaxation(
+    a: Arrays, deadline: Deadline, depth: int, conditional: bool, seconds: float = math.inf
+) -> Multicommodity | None:
+    """The model that follows each need back for `depth` periods, with its row prices.
+
+    None if it would be no tighter or too large, or if HiGHS did not stop in time.
+    """
     paths = _paths(a)
     if all(path.parent is None for path in paths):
-        return -math.inf
-    model = Formulation(a)
-    model.add_covers()
-    _add_commodities(model, paths, conditional)
+        return None
+    model = Multicommodity(a, paths, depth, conditional)
     model.set(solver="ipx", run_crossover="off")
-    return -math.inf if model.run(deadline, seconds) is None else model.safe_bound()
+    return None if model.run(deadline, seconds) is None else model
 
 
 def _paths(a: Arrays) -> list[_Path]:
@@ -60,24 +81,26 @@ def _paths(a: Arrays) -> list[_Path]:
     return paths
 
 
-def _add_commodities(model: Formulation, paths: list[_Path], conditional: bool) -> None:
+def _add_commodities(
+    model: Multicommodity, paths: list[_Path], depth: int, conditional: bool
+) -> None:
     a, early = model.arrays, list[Ints]()
     stock_rows = np.arange(model.surplus.size).reshape(model.surplus.shape)
     stock: list[Term] = [(stock_rows, model.surplus, 1)]
-    back = np.arange(_PERIODS_BACK_IF_CONDITIONAL if conditional else _PERIODS_BACK)
+    back = np.arange(depth)
     setups = []
     for j, parent, periods, amounts in paths:
         t = np.maximum(0, periods[:, None] - back)  # [need, periods back]
-        rows, nothing = np.arange(t.size).reshape(t.shape), np.zeros(t.shape)
+        rows = np.arange(t.size).reshape(t.shape)
         y, x = model.y[model.item == j][:, t], model.x[model.item == j][:, t]
         if conditional:
             y, x = _shares_of(model, y), _shares_of(model, x)
             setups.append((y, x))
         # The share made before t, and the share made before t or on a setup carried into t.
-        made, carried = model.add_columns(nothing, upper=t > 0), model.add_columns(nothing, upper=1)
+        made, carried = model.add_shares(t, upper=t > 0), model.add_shares(t)
         model.add_rows(t.size, (rows, made, 1), (rows, y, 1), (rows, carried, -1), lower=0)
         chances = (rows, carried, 1), (rows, x, 1)
-        is_due = nothing + (back == 0)
+        is_due = np.broadcast_to(back == 0, t.shape)
         model.add_rows(t.size, *chances, (rows[:, 1:], carried[:, :-1], -1), lower=is_due)
         stock.append((stock_rows[j, t], made, -amounts[:, None]))
         if parent is not None:
@@ -95,9 +118,9 @@ def _add_commodities(model: Formulation, paths: list[_Path], conditional: bool) 
     model.add_rows(stock_rows.size, *stock, lower=0)
 
 
-def _shares_of(model: Formulation, columns: Ints) -> Ints:
+def _shares_of(model: Multicommodity, columns: Ints) -> Ints:
     """New columns, each at most one of the given ones."""
-    shares = model.add_columns(np.zeros(columns.shape), upper=1)
+    shares = model.add_shares(model.times[columns])
     rows = np.arange(shares.size).reshape(shares.shape)
     model.add_rows(shares.size, (rows, shares, 1), (rows, columns, -1), upper=0)
     return shares
