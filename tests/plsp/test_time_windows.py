@@ -38,6 +38,11 @@ def test_windows_raise_the_bound_but_never_past_the_optimum(seed, features, unit
     assert bounds[2] > model.safe_bound() * 1.005
 
 
+@pytest.mark.parametrize(("name", "lengths"), [("small", [6]), ("medium", [4, 6, 11])])
+def test_windows_grow_until_two_fill_the_horizon(example, name, lengths):
+    assert time_windows.lengths(as_arrays(example(name))) == lengths
+
+
 def two_of_three():
     """Each pair of three binary columns holds a 1. That costs 2, and 1.5 in the relaxation."""
     ones = np.ones(3)

@@ -27,7 +27,8 @@ _FIXING_STEPS, _FIXING_PATIENCE = 40, 3
 _PROGRAMMES_A_SECOND = 150_000
 _CONDITIONAL_SLOWDOWN = 4  # how much longer the conditional multi-commodity bound may take
 _DEPTH = 4  # periods for which the multi-commodity bound follows a need
-_PROVABLE_GAP, _TRIAL_SHARE = 0.02, 0.15
+_PROVABLE_GAP = 0.02
+_TRIAL_SHARE = 0.15  # of the time left, in which branch and cut must show progress
 
 
 def search(incumbent: Incumbent, seed: int, effort: float, deadline: Deadline) -> None:
@@ -163,7 +164,9 @@ def _multicommodity(incumbent: Incumbent, deadline: Deadline) -> Multicommodity 
     plain = solved_relaxation(a, deadline, _DEPTH, False, 0.9 * deadline.left)
     if plain is None:
         return None
-    incumbent.raise_bound(bound := plain.safe_bound())
+    if (bound := plain.safe_bound()) < 0.99 * incumbent.bound:
+        return None  # HiGHS failed, and its row prices are of no use.
+    incumbent.raise_bound(bound)
     needed = _CONDITIONAL_SLOWDOWN * (deadline.elapsed - began)
     if incumbent.settled or needed > deadline.left:
         return plain

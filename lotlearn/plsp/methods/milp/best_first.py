@@ -19,7 +19,8 @@ from lotlearn.plsp.methods.milp.highs import Model, Status
 _FRACTIONAL = 1e-4
 _DEVEX = 1  # Steepest edge would compute its weights anew for each node's basis.
 _ITERATIONS_A_NODE = 2_000
-_MOST_TRIALS = 5
+_MOST_NODES = 20_000  # Each keeps a basis, so a long time limit could fill the memory.
+_MOST_TRIALS = 5  # columns tried at a node
 _OPTIMISM = 1.5  # An untried column is rated above the average, so that it gets its turn.
 _TINY_GAIN = 1e-3
 
@@ -58,8 +59,8 @@ class BestFirst:
 
     @property
     def finished(self) -> bool:
-        """Whether the node that sets the bound leaves nothing to branch on."""
-        return not self._open[0].fractional.size
+        """Whether the node that sets the bound leaves nothing to branch on, or the tree is full."""
+        return not self._open[0].fractional.size or len(self._open) >= _MOST_NODES
 
     def branch(self) -> None:
         """Replace the node of least bound by two children, chosen by reliability branching."""

@@ -34,7 +34,8 @@ class _Window(NamedTuple):
 
 def lengths(a: Arrays) -> list[int]:
     """Ever longer windows to try, as long as the horizon holds more than one."""
-    length = max(_FEWEST_PERIODS, round(_BINARIES_A_WINDOW / a.can_make.sum()))
+    half = math.ceil((a.shape[2] - _first_need(a)) / 2)
+    length = max(_FEWEST_PERIODS, min(half, round(_BINARIES_A_WINDOW / a.can_make.sum())))
     by_count: dict[int, int] = {}
     while count := len(_boundaries(a, length)):
         by_count[count], length = length, round(_GROWTH * length)
@@ -65,9 +66,13 @@ def raise_bound(
         searches[max(unfinished, key=lambda w: hopes[w] / searches[w].work)].branch()
 
 
+def _first_need(a: Arrays) -> int:
+    return int(a.due[:, 1:].any(axis=0).argmax())
+
+
 def _boundaries(a: Arrays, length: int) -> Floats:
     """The times between windows. Idle periods at the start join the first window."""
-    first, periods = max(0, int(a.due.any(axis=0).argmax()) - 1), a.shape[2]
+    first, periods = _first_need(a), a.shape[2]
     count = round((periods - first) / length)
     # The state and the stock at the end of a period stay with that period.
     return np.linspace(first, periods, count + 1)[1:-1] // 1 + 0.25
