@@ -51,25 +51,19 @@ def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | 
     best, cutoff, lower_bound = None, math.inf, 0.0
     region = whole_region(problem, grid, fewest, most)
     material = problem.material_cost * sum(problem.net_units)
-    can_tighten = isinstance(problem.unit_forgetting, Decay) and problem.early_starts
-    can_tighten &= fewest < most
     for most_cells, most_width, work in ROUNDS:
         arcs, states = len(region.arcs[1]), len(region.counts) * region.count_span
         cells = max(2, min(most_cells, _MOST_PRICES // arcs, _MOST_BOUNDS // states))
         width = max(2, min(most_width, work // arcs))
         gap = cutoff - lower_bound
         bounds = relax(problem, grid, region, cells)
-        lower_bound = max(lower_bound, bounds.to_go[0, 0, 0])
-        # A narrow search cannot make up for weak bounds, and moving blocks of runs makes it slow.
-        if can_tighten and width < most_width and _stalled(gap, lower_bound, cutoff, material):
-            break
         origins, cost, unexplored = _search(problem, grid, bounds, cutoff, width, work)
         if origins:
             best, cutoff = origins, cost * (1 - _ROUNDING)
-        lower_bound = max(lower_bound, unexplored)
+        lower_bound = max(lower_bound, unexplored, bounds.to_go[0, 0, 0])
         if lower_bound >= cutoff:
             return Found(best) if best else None
-        stalled = _stalled(gap, lower_bound, cutoff, material)
+        stalled = cutoff - lower_bound > max(_STALLED * gap, _WIDE_GAP * (cutoff - material))
         if best and stalled and len(grid.shortest) > _FEW_POINTS:
             break
         region = narrowed(bounds, cutoff)
@@ -86,11 +80,9 @@ def _best_plan(problem: Problem, grid: Grid, fewest: int, most: int) -> Found | 
         raise NoPlanFoundError(
             f"runs={most}: the search found no such plan, though one may exist; try fewer runs"
         )
-    return tightened(problem, grid, best, lower_bound) if can_tighten else Found(best, lower_bound)
-
-
-def _stalled(gap_before: float, lower_bound: float, cutoff: float, material: float) -> bool:
-    return cutoff - lower_bound > max(_STALLED * gap_before, _WIDE_GAP * (cutoff - material))
+    if isinstance(problem.unit_forgetting, Decay) and problem.early_starts and fewest < most:
+        return tightened(problem, grid, best, lower_bound)
+    return Found(best, lower_bound)
 
 
 def _search(
