@@ -77,13 +77,12 @@ class Plan:
         """
         rows = [(j, *astuple(run), run.cost) for j, run in enumerate(self.schedule, start=1)]
         table = pd.DataFrame(rows, columns=["run", *(field.name for field in fields(Run)), "cost"])
+        if labels := self.problem.labels:
+            table["label"] = [labels[run.period - 1] for run in self.schedule]
         if dates := self.problem.dates:
             starts = [day_at(dates, run.setup_start + INSTANT) for run in self.schedule]
             ends = [day_at(dates, run.end - INSTANT) for run in self.schedule]
-            table.insert(3, "start_date", list(map(min, starts, ends)))
-            table.insert(4, "end_date", ends)
-        if labels := self.problem.labels:
-            table.insert(2, "label", [labels[run.period - 1] for run in self.schedule])
+            table["start_date"], table["end_date"] = list(map(min, starts, ends)), ends
         return table
 
     def by_period(self) -> pd.DataFrame:
