@@ -94,7 +94,7 @@ def test_the_two_exact_methods_agree_past_the_reach_of_brute_force(seed, feature
 @pytest.mark.slow
 def test_the_multicommodity_bound_is_valid_and_sometimes_tighter():
     tighter = 0
-    for seed, features in zip(range(27), cycle([["components"], FEATURES, ["lead_time"]])):
+    for seed, features in zip(range(36), cycle([["components"], FEATURES, ["lead_time"]])):
         plant = tiny_plant(seed, features, items=4, machines=3, periods=4)
         items = {
             name: replace(
