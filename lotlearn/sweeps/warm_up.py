@@ -21,6 +21,7 @@ def _dynamic() -> None:
     from dataclasses import replace
 
     from lotlearn import dynamic
+    from lotlearn.dynamic.methods import grid, refinement
     from lotlearn.forgetting import Decay, Remembered
 
     curve = LearningCurve(0.1, 0.8)
@@ -31,6 +32,9 @@ def _dynamic() -> None:
     even = replace(problem, demand=[2] * 40, carrying_rate=0.005)
     for law in (Remembered(0.4), Decay(2)):
         dynamic.solve(replace(even, unit_forgetting=law))
+    # Only a problem that takes seconds would reach this step by itself.
+    early = replace(problem, unit_forgetting=Decay(2), early_starts=True)
+    refinement.tightened(early, grid.whole_periods(early, 2), origins=[0], lower_bound=0)
 
 
 def _plsp() -> None:
