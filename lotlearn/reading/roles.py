@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -204,10 +204,10 @@ def _is_cumulative(table: Table, column: Column) -> bool:
 def with_ranges_split(table: Table) -> Table:
     """A column of ranges such as 1-10 and 11-30 becomes one of first units and one of last."""
     for column in (c for c in table.columns if not c.headed(words.PERIOD_HEADING)):
-        found = [words.UNIT_RANGE.fullmatch(cells.key(cell)) for cell in column.cells]
-        ranges = [(float(ends[1]), float(ends[2])) for ends in found if ends]
+        found = (words.UNIT_RANGE.fullmatch(cells.key(cell)) for cell in column.cells)
+        ranges = [(float(ends[1]), float(ends[2])) for ends in takewhile(bool, found) if ends]
         follow = all(a <= b < c <= d for (a, b), (c, d) in pairwise(sorted(ranges)))
-        if follow and 1 < len(ranges) == len(found):
+        if follow and 1 < len(ranges) == len(column.cells):
             ends = zip(("First unit", "Last unit"), zip(*ranges, strict=True), strict=True)
             table.notes.append(f"Split {table.named(column)} into 'First unit' and 'Last unit'")
             split = [Column(name, column.position, units) for name, units in ends]

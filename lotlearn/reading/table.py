@@ -92,7 +92,8 @@ class Table:
         if len(found) > 1:
             mend = f"pass the position of the one you want ({self.listed(found)}) as {argument}="
             raise Unreadable(f"{argument}={name!r}: several have this heading; {mend}")
-        if not found and not self._has_numbered_rows():
+        takes_positions = not (self.across and self._has_numbered_rows())
+        if not found and takes_positions:
             found = [c for c in self.columns if c.position == cells.whole(cell)]
         found = found or [
             c for c in self.columns if c.name and cells.code(c.name) == cells.code(cell)
@@ -103,15 +104,14 @@ class Table:
         for column in self.columns if argument == "column" and not self.across else ():
             if cells.key(cell) in map(cells.key, column.cells) and cells.whole(cell) != 0:
                 mend = f"pass where={{{self.called(column)}: {name!r}}} instead"
-        place = "" if self._has_numbered_rows() else " or position (from 1)"
+        place = " or position (from 1)" if takes_positions else ""
         raise Unreadable(f"{argument}={name!r}: no such heading{place}; {mend}")
 
     def _has_numbered_rows(self) -> bool:
         """Among the items 1, 2 and 4, a request for 3 is not one for the third row."""
         codes = [cells.whole(c.name) for c in self.columns if c != self.labels and c.position > 0]
         numbers = {code for code in codes if code is not None}
-        is_numbered = self.across and 0 < len(numbers) == len(codes)
-        return is_numbered and min(numbers) <= self.columns[-1].position
+        return 0 < len(numbers) == len(codes) and min(numbers) <= self.columns[-1].position
 
     def headed(self, pattern: re.Pattern[str]) -> list[Column]:
         return [column for column in self.columns if column.headed(pattern)]
