@@ -30,6 +30,7 @@ def _spelling(point: str, group: str) -> re.Pattern[str]:
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 _LEDGER_NEGATIVE = re.compile(r"([\d.,' ]+)-|\(((?!0\d)[\d.,' ]+)\)")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")  # left as text from 24 hours on
 
 
 def tidy(value: Any) -> Cell:
@@ -42,6 +43,8 @@ def tidy(value: Any) -> Cell:
         return datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
         return float(value)
+    if isinstance(value, str) and (parts := _ODS_DURATION.fullmatch(value)):
+        return ":".join(parts.groups())
     return unicodedata.normalize("NFC", str(value)).translate(_PLAIN).strip() or None
 
 

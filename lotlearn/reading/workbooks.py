@@ -26,7 +26,7 @@ _NO_RESULT = re.compile(
     rb"<\1f\b[^>]*(?:/>|>[^<]*</\1f>)\s*(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>"
 )
 _ODS_FORMULA = re.compile(
-    rb'(<table:table-cell (?=[^>]*table:formula=)(?:[^>"]|"[^"]*")*?)'
+    rb'(<table:table-cell (?=[^>]*(?:table:formula=|="error"))(?:[^>"]|"[^"]*")*?)'
     rb"(/>|>(?:\s*<text:p/?>([^<]*))?)"
 )
 # A BOOLERR record and a FORMULA record, each up to the bytes that say "error".
@@ -136,7 +136,7 @@ def _ods_result(cell: re.Match[bytes]) -> bytes:
     if not re.match(rb"#[A-Z]|Err:", shown) and (cell[3] is not None or b"value-type" in tag):
         return cell[0]
     text = (_ERROR if shown else cells.UNCOMPUTED).encode()
-    bare = re.sub(rb' office:[\w-]*value[\w-]*="[^"]*"', b"", tag)
+    bare = re.sub(rb' \w+:[\w-]*value[\w-]*="[^"]*"', b"", tag)
     return b'%s office:value-type="string" office:string-value="%s"%s' % (bare, text, end)
 
 
@@ -163,22 +163,23 @@ def _area(xml: bytes) -> int:
 def _binary_records(part: bytes) -> Iterator[bytes]:
     """The records of an .xlsb sheet within the limit, with errors as text.
 
-    Each begins with a type and a size, in groups of seven bits.
+    Each begins with a type and a size, in groups of seven bits. Types 1 to 11 are cells that
+    give their column, and 12 to 18 are cells in the next one.
     """
     start = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])")
     error = struct.pack("<I", len(_ERROR)) + _ERROR.encode("utf-16-le")
-    at = row = height = width = 0
+    at = row = column = height = width = 0
     while record := start.match(part, at):
         kind, head = record[1][0], part[record.end() : record.end() + 8]
         index = int.from_bytes(head[:4], "little") + 1
-        if kind == 0:
-            row = index
-        elif 2 <= kind <= 11:
-            height, width = max(height, row), max(width, index)
+        row = index if kind == 0 else row
+        column = index if 1 <= kind <= 11 else column + (12 <= kind <= 18)
+        if 2 <= kind <= 18 and kind != 12:
+            height, width = max(height, row), max(width, column)
             refuse_too_many(height * width)
         at = record.end() + sum((byte & 127) << 7 * i for i, byte in enumerate(record[2]))
-        is_error = kind in (3, 11)
-        yield bytes([6, 8 + len(error)]) + head + error if is_error else part[record.start() : at]
+        text, body = (17, head[:4] + error) if kind == 14 else (6, head + error)
+        yield bytes([text, len(body)]) + body if kind in (3, 11, 14) else part[record.start() : at]
 
 
 def _bare_rows(content: bytes) -> Iterator[list[Any]]:

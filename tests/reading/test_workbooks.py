@@ -8,6 +8,7 @@ import pytest
 
 from lotlearn import read_demand, read_timings
 
+DATA = Path(__file__).parent / "data"
 ROWS = [["Month", "Demand"], ["Jan", 6], ["Feb", 9.5]]
 
 
@@ -116,13 +117,13 @@ def test_a_formula_with_no_saved_result_is_never_filled(workbook, cell):
 
 
 def test_durations_past_a_day_in_an_xls_file():
-    log = read_timings(Path(__file__).parent / "data" / "hours.xls", clock="hours")
+    log = read_timings(DATA / "hours.xls", clock="hours")
     assert log["time"].tolist() == [30, 26, 23, 21]
 
 
 def xls_with(record):
     """hours.xls, with a record of the same length in place of row 3's ROW, RK and NUMBER."""
-    content = (Path(__file__).parent / "data" / "hours.xls").read_bytes()
+    content = (DATA / "hours.xls").read_bytes()
     start = content.index(b"\x08\x02\x10\0\x02\0")
     unit = content[start + 20 : start + 34]
     padding = 52 - len(unit + record) - 4
@@ -169,3 +170,14 @@ def test_an_error_in_an_ods_file_is_neither_blank_nor_zero(tmp_path, value, show
     rewritten(path, b'office:value-type="float" office:value="9.5"/>', cell)
     with pytest.raises(ValueError, match=f"row 3.*{message}"):
         read_demand(path)
+
+
+def test_durations_past_a_day_as_libreoffice_saves_them():
+    assert read_timings(DATA / "hours.ods", clock="hours")["time"].tolist() == [30, 24, 21.5]
+
+
+@pytest.mark.parametrize("name", ["error.ods", "error.xlsb"], ids=["LibreOffice", "SheetJS"])
+def test_an_error_as_other_programs_save_it_is_not_blank(name):
+    with pytest.raises(ValueError, match=r"row 4.*'#ERROR!' is not a number"):
+        read_demand(DATA / name)
+    assert read_demand(DATA / name, missing=0).tolist() == [10, 20, 0]
