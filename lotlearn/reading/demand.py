@@ -81,6 +81,8 @@ def read_demand(
         if labels and periods is None:
             records.refuse_none(table, demand, labels)
     table = records.periods_only(table, demand, labels, is_spanned=span is not None)
+    if group_by or repeated:
+        table = records.without_subtotals(table, table.same(demand))
     demand, labels = table.same(demand), None if periods is False else labels and table.same(labels)
     values = _values(table, demand, missing)
     fill = missing if isinstance(missing, float) else 0.0 if group_by else None
@@ -100,6 +102,7 @@ def read_demand(
         if repeated is None and group_by:
             table.refuse_several_items(table.items(), _ADD_UP)
             _refuse_void_lines(table, values)
+            table.refuse_several_items(_versions(table, line), _ADD_UP)
         elif repeated is None:
             timing.refuse_repeats(table, line, [demand, labels])
             products = [c for c in table.items() if c.headed(words.PRODUCT_HEADING) and c != labels]
@@ -115,6 +118,14 @@ def read_demand(
 def _shares_periods(table: Table, whole: Table, labels: Column) -> bool:
     own = set(labels.cells)
     return sum(label in own for label in whole.same(labels).cells) > len(table.lines)
+
+
+def _versions(table: Table, line: timing.Timeline) -> list[Column]:
+    """The columns that give one period both an actual and a forecast, or the like."""
+    kinds = (c for c in table.columns if all(cells.says(words.VERSION, k) for k in set(c.cells)))
+    return [
+        c for c in kinds if len({*zip(line.places, c.cells, strict=True)}) > len({*line.places})
+    ]
 
 
 def _refuse_void_lines(table: Table, values: list[float | None]) -> None:

@@ -90,7 +90,8 @@ def _row_wins(headings: Row, places: list[int], rows: Grid, wanted: str) -> bool
     """Whether the headings have a better claim to be the periods than the column in front."""
     columns = [(cells.key(heading), own) for heading, *own in zip(headings, *rows, strict=True)]
     front = [(key, own) for key, own in columns[: places[0]] if filled(own)] or [columns[places[0]]]
-    corner, column = next((c for c in front if words.PERIOD_HEADING.fullmatch(c[0])), front[0])
+    timely = (c for c in front if words.PERIOD_HEADING.fullmatch(c[0]) and weigh(c[1]))
+    corner, column = next(timely, front[0])
     labels = [calendars.parted(headings[i])[1] for i in places]
     along, down = weigh(labels), weigh(column)
     if words.CODE_HEADING.fullmatch(corner):
@@ -102,9 +103,21 @@ def _row_wins(headings: Row, places: list[int], rows: Grid, wanted: str) -> bool
     # Beside 2025 and 2026, the corner "Year" heads the row, and "Week" heads the column.
     named = words.calendar_unit(corner) if words.PERIOD_HEADING.fullmatch(corner) else None
     unit = "year" if along == Evidence.YEARS else calendars.usual_kind(labels)
+    counts_units = bool(words.REPETITION_HEADING.fullmatch(corner))
+    may_be_codes = all(says(words.LETTER_LABEL, label) for label in labels)
+    if (down, along) == (Evidence.NUMBERS, Evidence.CALENDAR) and (may_be_codes or counts_units):
+        # Beside 1, 2, 3, the corner and the longer side must agree on what M1 and M2 are.
+        heads_row = named in (None, unit) and not counts_units
+        if heads_row != (len(labels) >= len(column)):
+            raise Unreadable(EITHER_WAY)
+        return heads_row
+    if may_be_codes and not down and wanted and 2 * len(labels) <= len(filled(headings)):
+        raise Unreadable(EITHER_WAY)  # a few columns such as T1 and T2 among other amounts
     is_told = unit == "year" or (unit in ("quarter", "month", "week") and named != "count")
     if named and is_told and down >= Evidence.CODES:
         return named == unit or (named == "year" and not wanted)
+    if not named and down == Evidence.NUMBERS and len(labels) > len(column):
+        along = max(along, down)  # P1 to P12 above items 1 and 2
     if Evidence.CODES <= down <= along < Evidence.CALENDAR:
         raise Unreadable(EITHER_WAY)
     return along >= down

@@ -225,6 +225,8 @@ def refuse_gaps(table: Table, line: Timeline, allowed: bool) -> None:
     for before, after in pairwise(sorted(records)):
         if (lacking := after - before - 1) > 0:
             ends = [f"{line.labels[p]!r} ({table.line(records[p])})" for p in (before, after)]
+            if table.across and (records[before], records[after]) == (len(records) - 1, 0):
+                fill = f"{table.span(0, -2)} if the last is for comparison, {fill}"
             raise Unreadable(
                 f"{lacking:,} period{'s are' if lacking > 1 else ' is'} missing between "
                 f"{' and '.join(ends)}; pass {line.grouping}{fill}{_AS_THEY_STAND}"

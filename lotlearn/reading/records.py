@@ -82,6 +82,22 @@ def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned
     return table.only(records)
 
 
+def without_subtotals(table: Table, demand: Column) -> Table:
+    """Lines that are to be summed, less those that are called a total and are one."""
+    values = [value or 0 for value in table.numbers(demand)]
+    totals = ({c for c in set(k.cells) if says(words.TOTAL_PHRASE, c)} for k in table.columns)
+    marked = zip(table.columns, totals, strict=True)
+    named = {i for k, own in marked if own for i, cell in enumerate(k.cells) if cell in own}
+    so_far = [*accumulate(0 if i in named else value for i, value in enumerate(values))]
+    # A total covers the lines back to an earlier total, or on to a later one.
+    ends = {0, *(round(so_far[i], 6) for i in (*named, -1))}
+    sums = {i for i in named if any(round(so_far[i] + s * values[i], 6) in ends for s in (-1, 1))}
+    if 2 * len(sums) <= len(named) or len(named) == len(values):  # as for an item "Total Care"
+        return table
+    table.notes.append(f"Left out, as totals: {listed([*map(table.line, sorted(sums))])}")
+    return table.only([i for i in range(len(values)) if i not in sums])
+
+
 def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
     """The records that are clearly no periods. Other strangers stay, to be asked about."""
     labels, amounts = table.same(column).cells, table.same(demand).cells

@@ -25,7 +25,7 @@ PERIOD_HEADING = re.compile(
 )
 INDEX_HEADING = re.compile(r"index|idx|id|no\.?|nr\.?|#|row|unnamed: 0")
 _ITEM = "item|product|part|sku|article|material|stock ?code|artikel|produkt|producto|produit"
-_CODE = r"(?: ?-?(?:no\.?|nr\.?|num|number|nummer|#|id|code|name|description))"
+_CODE = r"(?: ?-?(?:no\.?|nr\.?|num|number|nummer|#|id|key|code|name|description))"
 _PLACE = "customer|supplier|region|plant|country|store|warehouse"
 # Records that differ under these headings are no periods, and are not added up unasked.
 PRODUCT_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?")
@@ -45,13 +45,17 @@ DUE = re.compile(r"due|deliver|ship|requ|need|liefer")
 YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d|fy ?\d\d")
 COMPACT_DATE = re.compile(r"(?:19|20)\d{4}(?:\d\d)?")
 SHORT_LABEL = re.compile(r"[pt] ?-?\d+")
+LETTER_LABEL = re.compile(r"[a-z] ?-?\d+")  # M1 may be a month or a machine
 # Periods beside M+1 or Ago, but other things elsewhere.
 NEAR_LABEL = re.compile(r"[mwt]|current(?: week| month)?|this (?:week|month)|set|out")
 COUNTDOWN = re.compile(r"[mwt] ?- ?[1-9]\d?")
 FISCAL = re.compile(r"fiscal|\bf[yw]\b")
 QUANTITY = re.compile(r"demand|quantit|qty|units|requirem|bedarf|menge|cantidad|total orders")
 NOT_DEMAND = re.compile(r"\bcum\b|[ck]umul|^(?:unit |net )?(?:price|preis)\b")
-NOT_AN_ORDER = re.compile(r"cancell?ed|void|rejected|storniert|return(?:ed)?|retoure|credit note")
+NOT_AN_ORDER = re.compile(
+    r"cancell?ed|void|rejected|storniert|return(?:ed)?|retoure|credit note|(?:sub-? ?)?total"
+)
+VERSION = re.compile(r"actuals?|forecast|plan|budget|target|ist|soll|prognose")
 NOT_A_QUANTITY = re.compile(
     r"price|value|amount|revenue|stock|lead|moq|shipped|preis|wert|^total$|%"
 )

@@ -219,3 +219,43 @@ def test_the_lines_of_several_items_are_not_one_series(table, obeying, text, opt
 def test_an_item_named_as_a_column_is_pointed_to_where(table):
     with pytest.raises(ValueError, match=r"pass where=\{'Item': 'A'\} instead"):
         read_demand(table("Item,Month,Qty,Value|A,2026-01,1,10|B,2026-01,2,20"), "A")
+
+
+@pytest.mark.parametrize("label", ["Total", "Subtotal", "Total for the month", "North total"])
+@pytest.mark.parametrize("is_above", [False, True])
+@pytest.mark.parametrize("argument", ["group_by='month'", "repeated='sum'"])
+def test_dated_subtotals_are_not_counted_twice(table, label, is_above, argument):
+    draw, lines, expected = random.Random(5), ["Date,Customer,Qty"], []
+    for month in range(1, 7):
+        orders = [draw.randint(1, 400) / 10 for _ in range(draw.randint(1, 4))]
+        expected.append(round(sum(orders), 1))
+        own = [f"2026-0{month}-01,Acme,{order}" for order in orders]
+        total = f"2026-0{month}-01,{label},{expected[-1]}"
+        lines += [total, *own] if is_above else [*own, total]
+    lines.append(f"2026-06-01,Grand total,{sum(expected):.1f}")
+    demand = read_demand(table("|".join(lines)), options=argument)
+    assert demand.tolist() == pytest.approx(expected)
+    assert "Left out, as totals: row" in demand.attrs["account"]
+
+
+def test_a_customer_or_a_chosen_series_may_be_called_total(table):
+    path = table("Date,Customer,Qty|2026-01-05,Acme,4|2026-01-09,Total Oil,6|2026-02-02,Acme,20")
+    assert read_demand(path, group_by="month").tolist() == [10, 20]
+    path = table("Date,Region,Qty|2026-01-05,N,4|2026-01-05,Total,9|2026-02-02,Total,20")
+    assert read_demand(path, group_by="month", where={"Region": "Total"}).tolist() == [9, 20]
+    with pytest.raises(ValueError, match=r"row 3.*'Total' may be no demand"):
+        read_demand(path, group_by="month")
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"), [("Type", "Actual", "Forecast"), ("ProductKey", "7", "8")]
+)
+def test_lines_of_another_series_are_not_added_unasked(table, obeying, heading, first, second):
+    lines = f"2026-01-05,{first},10|2026-01-05,{second},12|2026-02-05,{first},20"
+    demand, hints = obeying(read_demand, table(f"Date,{heading},Qty|{lines}"), "group_by='month'")
+    assert (demand.tolist(), hints) == ([10, 20], [f"where={{{heading!r}: {first!r}}}"])
+
+
+def test_forecasts_that_follow_the_actuals_are_one_series(table):
+    path = table("Date,Type,Qty|2026-01-05,Actual,10|2026-02-05,Forecast,12")
+    assert read_demand(path, group_by="month").tolist() == [10, 12]

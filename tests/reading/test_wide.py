@@ -217,3 +217,43 @@ def test_a_table_and_its_transpose_give_the_same_demand(table):
         for lines in (grid, zip(*grid, strict=True)):
             text = "|".join(",".join(map(str, line)) for line in lines)
             assert read_demand(table(text), items[1]).tolist() == expected, text
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["Period,M1,M2", "Period,D1,D2", "t,W1,W2", "Month,Q1,Q2", "Trial,Day 1,Day 2"],
+)
+def test_a_few_headings_like_periods_do_not_turn_a_numbered_table(table, headings):
+    assert read_demand(table(f"{headings}|1,10,5|2,20,4|3,35,6"), 2).tolist() == [10, 20, 35]
+
+
+def test_an_index_outweighs_a_column_that_is_only_headed_as_dates(table):
+    path = table(",cost,date,t1,t2|1,10,68.58,14,46|2,20,67.67,10,73|3,35,67.92,10,85")
+    assert read_demand(path, 2).tolist() == [10, 20, 35]
+
+
+@pytest.mark.parametrize(
+    ("text", "row"),
+    [
+        (",M1,M2|1,10,5|2,20,4|3,35,6", [10, 5]),
+        ("Week,W1,W2|1,10,5|2,20,4|3,35,6", [10, 5]),
+        ("Period,M1,M2,M3,M4|1,10,5,1,1|2,20,4,1,1|3,35,6,1,1", [10, 5, 1, 1]),
+        (",P1,P2,P3,P4|1,10,5,1,1|2,20,4,1,1|3,35,6,1,1", [10, 5, 1, 1]),
+    ],
+)
+def test_letter_labels_beside_a_count_are_asked_about_if_the_signs_disagree(table, text, row):
+    with pytest.raises(ValueError, match=r"across=False.*across=True"):
+        read_demand(table(text), 2)
+    assert read_demand(table(text), 2, across=False).tolist() == [10, 20, 35]
+    assert read_demand(table(text), 1, across=True).tolist() == row
+
+
+def test_a_position_among_unnamed_rows_is_not_taken_for_a_row(table, obeying):
+    path = table("Price,Sales,T1,T2|7,10,4,5|3,20,3,4|9,35,5,6")
+    demand, hints = obeying(read_demand, path, "column=2")
+    assert (demand.tolist(), hints) == ([10, 20, 35], ["across=False"])
+
+
+def test_a_month_of_last_year_at_the_end_is_offered_to_be_left_out(table, obeying):
+    demand, hints = obeying(read_demand, table("Item,Jan-26,Feb-26,Mar-26,Jan-25|A,10,20,35,9"))
+    assert (demand.tolist(), hints) == ([10, 20, 35], ["span=(2, 4)"])
