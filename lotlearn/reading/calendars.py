@@ -13,8 +13,10 @@ from lotlearn.reading import cells, words
 from lotlearn.reading.cells import Cell, Row
 
 _TIME_OF_DAY = re.compile(
-    r"[ t](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)?(?: ?z|[+-]\d\d:?\d\d)?$"
+    r"[ t](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)?(?: ?z| ?[+-]\d\d:?(?:\d\d)?| [a-z]{3,4})?$"
 )
+# A period goes by its first day: "Week of 5 Jan", or 2026-01-05/2026-01-11 as pandas writes it.
+_AROUND_START = re.compile(r"^(?:week (?:of|starting|commencing)|w/c) |(?<=-\d\d)/\d{4}-\d\d-\d\d$")
 _SERIAL_DATES = range(20_000, 80_000)
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 _PER_YEAR = {"quarter": 4, "month": 12, "week": 52, "day": 365, "count": 12}
@@ -119,7 +121,7 @@ def meanings(cell: Cell) -> dict[str, Stamp]:
         return {"ymd": Stamp(moment=cell)}
     if (value := cells.whole(cell)) is not None:
         return _number_meanings(value)
-    label = cells.key(cell)
+    label = _AROUND_START.sub("", cells.key(cell)).replace("年", "-")
     if len(label) > 40 or re.search("[%$€£<>]", label):
         return {}
     if (fiscal := re.search(r"fy ?'?(\d{4}|\d\d)(?!\d)", label)) and fiscal[0] != label:
@@ -155,7 +157,8 @@ def is_near_label(cell: Cell) -> bool:
 @lru_cache(maxsize=1 << 16)
 def parted(cell: Cell) -> tuple[str, Cell]:
     """A heading such as "Value Jan 2026" as its measure and its period."""
-    pieces = re.findall(r"[^\s_()]+", cell) if isinstance(cell, str) and not meanings(cell) else []
+    is_whole = meanings(cell) and not _AROUND_START.match(cells.key(cell))
+    pieces = re.findall(r"[^\s_()]+", cell) if isinstance(cell, str) and not is_whole else []
     for cut in range(1, len(pieces) if len(pieces) < 7 else 0):
         for measure, label in ((pieces[:cut], pieces[cut:]), (pieces[-cut:], pieces[:-cut])):
             if is_label(" ".join(label)):
@@ -226,7 +229,8 @@ def _parts(parts: list[str]) -> dict[str, Stamp]:
         return {}
     if len(digits) == 1:
         return {words.UNIT_OF[name]: Stamp(int(digits[0]))} if name else {}
-    year_last = len(digits[1]) == 4 or (parts[0] == name and len(digits[0]) != 4)
+    is_number_first = parts[0] == name or (parts[1] == name and len(digits[0]) == 1)  # Q4 25, 4Q25
+    year_last = len(digits[1]) == 4 or (is_number_first and len(digits[0]) != 4)
     year, number = map(int, digits[::-1] if year_last else digits)
     unnamed = [kind for kind, most in (("month", 12), ("week", 53)) if number <= most]
     kinds = [words.UNIT_OF[name]] if name else unnamed

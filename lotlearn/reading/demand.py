@@ -139,8 +139,8 @@ def _refuse_void_lines(table: Table, values: list[float | None]) -> None:
 
 
 def _values(table: Table, demand: Column, missing: float | str | None) -> list[float | None]:
-    values = table.numbers(demand)
-    if all(value is None for value in values) and not (table.whole and missing == 0):
+    values, is_one_item = table.numbers(demand), table.whole or table.labels not in (None, demand)
+    if all(value is None for value in values) and not (is_one_item and missing == 0):
         found = [checks.shown(cells.text(cell)) for cell in cells.filled(demand.cells)[:1]]
         problem = ", only cells such as ".join([f"{table.named(demand)} holds no numbers", *found])
         raise Unreadable(f"{problem}; correct it, or pass another as column=")

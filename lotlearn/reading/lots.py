@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import roles, timings, words
+from lotlearn.reading import records, roles, timings, words
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
 from lotlearn.reading.options import reader
@@ -61,6 +61,9 @@ def read_lots(
     checks.choice("values_are", values_are, [*_VALUES, None])
     table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
     table = roles.with_ranges_split(table.only(table.filled_records()))
+    if span is None:
+        records.refuse_strangers(table)
+        _refuse_earlier_lots(table)
     amount, quantity, place = roles.of_lots(table, column, units)
     if units is None and not roles.lot_names(table):
         mend = f"; or units={table.called(quantity)} if they are one series"
@@ -93,6 +96,14 @@ def read_lots(
     result = f"{len(sizes):,} lots up to unit {ends[-1]:,.12g}, totalling {np.nansum(totals):,.12g}"
     lots.attrs["account"] = table.account([amount, quantity, place], result)
     return lots
+
+
+def _refuse_earlier_lots(table: Table) -> None:
+    """Without the units under "Prior years", the first lot would start at unit 1."""
+    for column in (c for c in table.in_front if c.holds_amounts and c.headed(words.EARLIER_LOTS)):
+        span = f"span={(column.position, table.lines[-1])}"
+        mend = f"pass {span} if it does, or {table.span(0, -1)} if not"
+        raise Unreadable(f"column {column.name!r} may hold the first lot; {mend}")
 
 
 def _units(

@@ -220,7 +220,8 @@ def refuse_gaps(table: Table, line: Timeline, allowed: bool) -> None:
     too_long = max(line.labels) >= MAX_PERIODS
     if allowed and not too_long:
         return
-    fill = "" if too_long else "missing=0 if there was no demand, or "
+    is_implausible = too_long or max(line.labels) > 100 * len(line.labels)
+    fill = "" if is_implausible else "missing=0 if there was no demand, or "
     records = {place: record for record, place in enumerate(line.places)}
     for before, after in pairwise(sorted(records)):
         if (lacking := after - before - 1) > 0:

@@ -1,6 +1,7 @@
 """Which records are periods: those whose labels share a calendar with their neighbours."""
 
 import math
+from bisect import bisect
 from itertools import accumulate
 
 from lotlearn.reading import calendars, cells, words
@@ -56,6 +57,17 @@ def refuse_none(table: Table, demand: Column, labels: Column) -> None:
         raise Unreadable(f"nothing shows that {listed(texts)} are periods; pass {mend}")
 
 
+def refuse_strangers(table: Table) -> None:
+    """In a wide table of times or lots, a column beside the sequence may be one more of them."""
+    labels = table.same(table.labels).cells if table.labels else []
+    inside = [i for i, label in enumerate(labels) if meanings(label)]
+    if 1 < len(inside) < len(labels):
+        others = listed([repr(cells.text(c)) for c in labels if not meanings(c)])
+        mends = [f"{table.span(inside[0], inside[-1])} for the sequence alone"]
+        mends = [*mends * (inside[-1] - inside[0] < len(inside)), f"{table.span(0, -1)} for all"]
+        raise Unreadable(f"the other headings are unlike {others}; pass {', or '.join(mends)}")
+
+
 def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned: bool) -> Table:
     """The table without spacing, totals, and a wide table's other columns."""
     if not is_spanned and not demand.name:
@@ -109,11 +121,19 @@ def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
     best = min(calendars.readings([labels[i] for i in inside]), key=lambda r: r.disorder)
     places = dict(zip(inside, best.places, strict=True))
     values = table.numbers(table.same(demand))
+    years = {i: cells.key(c) for i, c in enumerate(labels) if says(words.YEAR, cells.text(c))}
+    rises = best.places[0] < best.places[-1]
+    # Months without their years cannot show that the newest year comes first.
+    is_against_years = not best.starts and [*years.values()] != sorted(
+        years.values(), reverse=not rises
+    )
 
     def is_subtotal(record: int) -> bool:
         """A month, quarter or year that is the sum of the periods before it, or after it."""
         meant = meanings(labels[record])
-        is_year = says(words.YEAR, cells.text(labels[record]))
+        is_year = record in years
+        if is_year and (values[record] is None or is_against_years):
+            return not is_against_years  # a year alone heads the periods below it
         if not is_year and not ({"quarter", "month"} & meant.keys() and kind != "quarter"):
             return False
         # After the last period, a quarter may as well carry the horizon on in longer steps.
@@ -131,7 +151,8 @@ def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
         """In a wide table: a misspelt label in a gap, or one such as "Mar (est.)" at an end."""
         measure, inner = calendars.parted(labels[record])
         if first < record < last:
-            fills_gap = places.get(record + 1, -math.inf) - places.get(record - 1, math.inf) > 1
+            after = bisect(inside, record)
+            fills_gap = abs(places[inside[after]] - places[inside[after - 1]]) > 1
             is_unlabelled = labels[record] is None and amounts[record] is not None
             return fills_gap or is_unlabelled or bool(meanings(labels[record]))
         is_alike = bool(meanings(inner)) or calendars.is_near_label(inner)

@@ -111,7 +111,7 @@ def _label_column(table: Table, demand: Column, is_grouped: bool) -> Column | No
     for column in (c for c in others if c.position < demand.position):
         is_text = 2 * sum(map(cells.is_amount, column.cells)) < len(filled(column.cells))
         varies = len(set(filled(column.cells))) > 1 or len(table.lines) == 1
-        if varies and (is_text or column.headed(words.NO_PERIODS)):
+        if varies and (is_text or any(map(column.headed, (words.NO_PERIODS, words.PIVOT_HEADING)))):
             return column
     return None
 
@@ -246,7 +246,9 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
     counters = [column for column in table.columns if evidence.counts_up(column.cells)]
     is_log = any(words.SETUP.search(c.key) for c in (time, *counters))
     is_log = is_log or any(c.headed(words.REPETITION_HEADING) for c in counters)
+    clocks = [cells.duration(cell, "hours") for cell in time.cells if cells.is_clock(cell)]
     values = [value for cell in time.cells if (value := cells.number(cell, table.decimal or "."))]
+    values = values or clocks  # times of day rise too, but need not double
     rises = len(values) > (2 if units else 4) and values == sorted(set(values))
     if words.CUMULATIVE.search(time.key):
         sign, is_sure = f"{table.named(time)} is cumulative", True
@@ -254,7 +256,7 @@ def _refuse_lots(table: Table, time: Column, count: Column | None, repetition: C
         is_per_unit = words.PER_UNIT.search(time.key)
         sign = f"each record is a lot, with its units in {table.named(units[0])}"
         is_sure = has_lots and bool(is_mean or is_per_unit or table.headed(words.FIRST_UNIT))
-    elif rises and values[-1] > 2 * values[0]:
+    elif rises and (clocks or values[-1] > 2 * values[0]):
         sign, is_sure = f"{table.named(time)} only rises, like a running total", False
     else:
         return
@@ -284,7 +286,9 @@ def of_lots(
         # A running count also shows the units made before the first lot, or between two.
         first = first or (running[0] if running and len(sizes) == 1 else None)
         if len(sizes or running) != 1:
-            mend = "pass it as units=, or across=True if the lots run along a row"
+            mend = "pass it as units=" + ", or across=True if lots run along a row" * (
+                not table.across
+            )
             options = table.listed(counts or rest or table.columns)
             raise Unreadable(f"cannot tell which of {options} counts the units; {mend}")
         quantity = (sizes or running)[0]

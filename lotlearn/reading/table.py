@@ -50,6 +50,7 @@ class Table:
     delimiter: str | None = None
     decimal: str | None = None
     labels: Column | None = None  # the row above a table that runs across
+    in_front: Sequence[Column] = ()  # the file's columns that describe the rows of such a table
     whole: "Table | None" = None  # the records of every item, if `where` chose one
     filters: Sequence[Column] = ()  # the columns that `where` names
     notes: list[str] = field(default_factory=list)  # the account so far

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lotlearn import _checks as checks
 from lotlearn.reading import breaks as pauses
-from lotlearn.reading import calendars, cells, roles, words
+from lotlearn.reading import calendars, cells, records, roles, words
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
 from lotlearn.reading.options import reader
@@ -75,6 +75,8 @@ def read_timings(
             raise ValueError(f"min_break={min_break:g}: needs break_lengths=, a column of the log")
 
     table = load(path, column, sheet, where, span, across, decimal, delimiter, encoding)
+    if span is None:
+        records.refuse_strangers(table)
     table, starts = _without_spacing(table)
     measured = None if file else break_lengths
     if repetition is None:

@@ -24,7 +24,10 @@ def turned(
         has_corner = says(words.ITEM_HEADING, filled(grid[start])[0]) and any(widths[start + 1 :])
         mixed = start if has_corner or is_mixed_heading(grid, start) else None
         top = next((i for i in earlier if len(filled(grid[i])) >= widths[start]), mixed)
-    rows = [i for i, row in enumerate(grid) if has_amount(row) and (top is None or i > top)]
+    below = [*enumerate(grid)][0 if top is None else top + 1 :]
+    rows = [i for i, row in below if has_amount(row)]
+    if wanted and not any(wanted in map(cells.key, grid[i]) for i in rows):  # an item with no sales
+        rows = sorted([*rows, *(i for i, row in below if cells.key(row[0]) == wanted)])
     headings = [None] * len(grid[0]) if top is None else grid[top]
     items = [i for i, cell in enumerate(headings) if says(words.ITEM_HEADING, cell)]
     items += [0] * says(words.PERIOD_HEADING, headings[0])
@@ -65,7 +68,10 @@ def turned(
     notes = [f"columns {first + 1} to {last + 1}, {above}", *described.notes]
     if others := [repr(c.name) for c in described.columns if c.name and c != names]:
         notes.append(f"Left out, as no periods: {listed(others)}")
-    table = Table(columns, [i + 1 for i in records], across=True, labels=labels, notes=notes)
+    lines = [i + 1 for i in records]
+    table = Table(
+        columns, lines, across=True, labels=labels, in_front=described.columns, notes=notes
+    )
     texts = [cells.text(label) for label in labels.cells] if labels else []
     totals = {i for i, t in enumerate(texts) if says(words.TOTAL_PHRASE, t) or says(words.TOTAL, t)}
     if 0 < len(totals) < len(records):

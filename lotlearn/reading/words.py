@@ -5,7 +5,7 @@ import re
 _UNITS = {
     "day": "day|d|tag|jour|día|dia|giorno",
     "week": "week|wk|w|cw|fw|woche|kw|kalenderwoche|semaine|semana|settimana",
-    "month": "month|m|monat|mois|mes|mês|mese|maand",
+    "month": "month|m|monat|mois|mes|mês|mese|maand|月",
     "quarter": "quarter|qtr|q|quartal|trimestre",
     "year": "year|yr|fy|jahr|année|año|ano|anno|jaar",
     "count": "period|per|p|t|bucket|periode|période|periodo|período",
@@ -30,14 +30,15 @@ _PLACE = "customer|supplier|region|plant|country|store|warehouse"
 # Records that differ under these headings are no periods, and are not added up unasked.
 PRODUCT_HEADING = re.compile(rf"(?:{_ITEM}){_CODE}?")
 ITEM_HEADING = re.compile(rf"{PRODUCT_HEADING.pattern}|name|code|model|block|uom|unit of measure")
-UNIT_HEADING = re.compile(r"units?|einheit")
+UNIT_HEADING = re.compile(r"units?|(?:mengen)?einheit|me")
 DESCRIPTION = re.compile(r"description|bezeichnung")
 CODE_HEADING = re.compile(
     rf"{ITEM_HEADING.pattern}|(?:order|invoice|document|customer|line|plant){_CODE}"
 )
 OWN_PERIODS = re.compile(r"(?:season|shift|term|phase|stage)s?")
+PIVOT_HEADING = re.compile(r"row labels|zeilenbeschriftungen")
 LABEL_HEADING = re.compile(
-    rf"{PERIOD_HEADING.pattern}|{OWN_PERIODS.pattern}|row labels|zeilenbeschriftungen"
+    rf"{PERIOD_HEADING.pattern}|{OWN_PERIODS.pattern}|{PIVOT_HEADING.pattern}"
 )
 NO_PERIODS = re.compile(rf"{ITEM_HEADING.pattern}|(?:{_PLACE}){_CODE}?|description|size")
 DATE = re.compile(r"(?<!\bto )date\b|datum|fecha")
@@ -47,11 +48,11 @@ COMPACT_DATE = re.compile(r"(?:19|20)\d{4}(?:\d\d)?")
 SHORT_LABEL = re.compile(r"[pt] ?-?\d+")
 LETTER_LABEL = re.compile(r"[a-z] ?-?\d+")  # M1 may be a month or a machine
 # Periods beside M+1 or Ago, but other things elsewhere.
-NEAR_LABEL = re.compile(r"[mwt]|current(?: week| month)?|this (?:week|month)|set|out")
+NEAR_LABEL = re.compile(r"[mwt]|current(?: week| month)?|this (?:week|month)|set|out|maj|des")
 COUNTDOWN = re.compile(r"[mwt] ?- ?[1-9]\d?")
 FISCAL = re.compile(r"fiscal|\bf[yw]\b")
 QUANTITY = re.compile(r"demand|quantit|qty|units|requirem|bedarf|menge|cantidad|total orders")
-NOT_DEMAND = re.compile(r"\bcum\b|[ck]umul|^(?:unit |net )?(?:price|preis)\b")
+NOT_DEMAND = re.compile(r"\b(?:cum|ytd|running total)\b|[ck]umul|^(?:unit |net )?(?:price|preis)\b")
 NOT_AN_ORDER = re.compile(
     r"cancell?ed|void|rejected|storniert|return(?:ed)?|retoure|credit note|(?:sub-? ?)?total"
 )
@@ -93,8 +94,9 @@ RUNNING_COUNT = re.compile(rf"{CUMULATIVE.pattern}|^(?:{_LAST_UNIT}|unit{_NUMBER
 LOT_UNITS = re.compile(
     r"(?:(?:cumulative|cum\.?|total|lot|batch|run|order|number of|no\.? of) ?)*"
     r"(?:units|quantity|qty\.?|size|output|production|pieces|pcs|menge|stückzahl|losgröße)"
-    rf"(?: (?:made|produced|built|in lot|per lot|to date|\(\w+\)))?|{_LAST_UNIT}"
+    rf"(?: (?:made|produced|built|in lot|per lot|to date|\(\w+\)))?|produced|built|{_LAST_UNIT}"
 )
+EARLIER_LOTS = re.compile(r"(?:prior|previous|earlier|before|vorjahr).*")
 BREAK_FOLLOWS = re.compile(r"break (?:after|follows)\??|before (?:a )?break\??")
 BREAK_HEADING = re.compile(
     rf"{BREAK_FOLLOWS.pattern}|(?:after (?:a )?|is )?(?:breaks?|pause|interruption)"
@@ -111,7 +113,7 @@ NO_VALUE = re.compile(
     r"#[a-z/0]+[!?]?|=.*"
 )
 SPOILT_NUMBER = re.compile(
-    r"(?:[~≈<>$€£(]|ca\.?|about|approx\.?)? ?(?!(?:19|20)\d\d\b)-?\d[\d.,]* ?\S{0,5}"
+    r"(?:[~≈<>$€£(]|ca\.?|about|approx\.?)? ?(?!(?:19|20)\d\d[abefp]?\b)-?\d[\d.,]* ?\S{0,5}"
 )
 UNIT = re.compile(
     r"[(\[]\D*[)\]]|(?:in )?(?:units?|pcs\.?|pieces|each|ea|stk\.?|stück|cases|boxes|pallets|"

@@ -65,3 +65,19 @@ def test_breaks_may_be_listed_in_a_second_file(table):
 def test_faults_are_placed(table, lines, message):
     with pytest.raises(ValueError, match=message):
         read_timings(table("|".join(lines)), break_lengths="gap")
+
+
+def test_dayfirst_settles_the_lengths_of_breaks(table):
+    path = table("Date,Hours|01/02/2026,35|01/02/2026,20|01/05/2026,25")
+    with pytest.raises(ValueError, match="dayfirst=True or dayfirst=False"):
+        read_timings(path, break_lengths="Date", min_break=2)
+    for dayfirst, days in ((True, 89), (False, 3)):
+        log = read_timings(path, break_lengths="Date", min_break=2, dayfirst=dayfirst)
+        assert log["break_length"].tolist() == [0, 0, days]
+
+
+def test_a_list_of_breaks_must_show_which_column_is_the_output(table):
+    log = table("Unit,Hours|1,35|2,20|3,25")
+    assert read_timings(log, breaks=table("2", "b.csv"))["last_break"].tolist() == [0, 0, 2]
+    with pytest.raises(ValueError, match="head one column 'output'"):
+        read_timings(log, breaks=table("a,b|2,5", "b.csv"))

@@ -148,6 +148,7 @@ def test_the_rest_of_the_file_can_decide_the_decimal_mark(saved, text, expected)
         ("Plant,12\n\nspring,6\nsummer,9\n", "row 1", "span=(3, 4)", [6, 9]),
         (",1001\n" + BODY, "row 1", "span=(2, 4)", [6, 9, 11]),
         ("Month,Cumulative sales\n" + BODY, "own demand", "column='Cumulative sales'", [6, 9, 11]),
+        ("Month,Sales YTD\n" + BODY, "own demand", "column='Sales YTD'", [6, 9, 11]),
         ("When,440123\nspring,6\nsummer,9\n", "row 1", "span=(2, 3)", [6, 9]),
         (
             "Plan for 2026\n14,622\n15,29\n16,33\n",

@@ -151,3 +151,23 @@ def test_a_running_total_is_told_by_its_shape(table, lines):
 )
 def test_samples_of_single_units_are_still_a_log(table, headings):
     assert read_timings(table(f"{headings}|1,10|10,8|50,6"))["repetition"].tolist() == [1, 10, 50]
+
+
+@pytest.mark.parametrize(
+    ("text", "span", "sizes"),
+    [
+        (",Prior years,FY24,FY25|Quantity,40,10,20|Cost,900,130,230", (2, 4), [40, 10, 20]),
+        (",FY24,FY25,FY26,Capacity|Quantity,10,20,35,40|Cost,100,150,210,9", (2, 4), [10, 20, 35]),
+    ],
+)
+def test_columns_beside_the_years_of_a_wide_table_are_asked_about(
+    table, obeying, text, span, sizes
+):
+    lots, hints = obeying(read_lots, table(text))
+    assert (lots["lot_size"].tolist(), hints) == (sizes, [f"span={span}"])
+
+
+def test_lots_that_are_not_listed_are_noted(table):
+    lots = read_lots(table("Lot,Produced,Hours|1,10,100|3,20,150|4,35,210"))
+    assert lots["first_unit"].tolist() == [1, 11, 31]
+    assert "no units were made between" in lots.attrs["account"]

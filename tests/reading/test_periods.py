@@ -125,3 +125,55 @@ def test_split_years_and_countdowns_keep_their_order(read, labels):
 def test_the_account_says_if_the_order_was_changed(table):
     assert "in order of time" in read_demand(table("Feb,1|Jan,2")).attrs["account"]
     assert "in order of time" not in read_demand(table("Jan,1|Feb,2")).attrs["account"]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("4Q25", "1Q26", "2Q26"),
+        ("25Q4", "26Q1", "26Q2"),
+        ("2025年12月", "2026年1月", "2026年2月"),
+        ("Week of 2026-01-05", "Week of 2026-01-12", "Week of 2026-01-19"),
+        ("w/c 5 Jan 2026", "w/c 12 Jan 2026", "w/c 19 Jan 2026"),
+        ("2026-01-05/2026-01-11", "2026-01-12/2026-01-18", "2026-01-19/2026-01-25"),
+        ("2026-01-05 10:00:00 UTC", "2026-01-06 10:00:00 UTC", "2026-01-07 10:00:00 UTC"),
+        ("2026-01-05 10:00:00+01", "2026-01-06 10:00:00+01", "2026-01-07 10:00:00+01"),
+        ("2026-01-05 11:00 AM", "2026-01-05 12:00 PM", "2026-01-05 1:00 PM"),
+        ("Mon 5 Jan 2026", "Tue 6 Jan 2026", "Wed 7 Jan 2026"),
+        ("2026-01-24", "2026-02-21", "2026-03-28"),
+        ("FY26 Nov", "FY26 Dec", "FY26 Jan"),
+    ],
+)
+def test_decorated_labels_are_put_in_order_of_time(table, labels):
+    first, second, third = labels
+    demand = read_demand(table(f"When,Qty|{third},35|{second},20|{first},10"))
+    assert list(demand.items()) == [(first, 10), (second, 20), (third, 35)]
+    wide = read_demand(table(f"Item,{third},{second},{first},Price|A,35,20,10,2"))
+    assert wide.tolist() == [10, 20, 35]
+
+
+@pytest.mark.parametrize("dates", [("01-01", "04-01", "06-01"), ("01-31", "04-30", "06-30")])
+def test_starts_or_ends_of_months_are_monthly_however_sparse(table, dates):
+    path = table("Date,Qty|2026-{},10|2026-{},20|2026-{},35".format(*dates))
+    assert read_demand(path, missing=0).tolist() == [10, 0, 0, 20, 0, 35]
+
+
+def test_a_fiscal_year_runs_on_through_january(table):
+    path = table("Year,Month,Qty|2026,11,10|2026,12,20|2026,1,35")
+    assert read_demand(path).tolist() == [10, 20, 35]
+
+
+@pytest.mark.parametrize("totals", [("", ""), (30, 35)])
+def test_a_year_may_head_its_months_unless_the_years_run_the_other_way(table, totals):
+    old, new = f"2025,{totals[0]}|Nov,10|Dec,20", f"2026,{totals[1]}|Jan,35"
+    assert read_demand(table(f"Month,Qty|{old}|{new}"), missing=0).tolist() == [10, 20, 35]
+    rising = "2026,3|Nov,1|Dec,2|2025,7|Jan,3|Feb,4"
+    with pytest.raises(ValueError, match="'2026' is unlike the other periods"):
+        read_demand(table(f"Month,Qty|{rising}"))
+
+
+def test_numbered_years_and_months_of_a_pivot_table_are_not_all_periods(table):
+    path = table("Row Labels,Sum of Qty|2025,30|11,10|12,20|2026,35|1,35")
+    with pytest.raises(ValueError, match="periods are missing") as refusal:
+        read_demand(path, "Sum of Qty")
+    assert "missing=0" not in str(refusal.value)

@@ -136,3 +136,41 @@ def test_stopwatch_readings(saved, workbook):
 def test_faults_are_placed(saved, text, message):
     with pytest.raises(ValueError, match=message):
         read_timings(saved(text), missing="skip")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Worker,Age,Trial 1,Trial 2,Trial 3,Best|Ann,44,35,20,10,10|Bo,51,9,8,7,7",
+        "Worker,Grade,Jan,Feb,Mar,Age|Ann,3,35,20,10,44",
+    ],
+)
+def test_other_columns_of_a_wide_log_are_not_times(table, obeying, text):
+    log, hints = obeying(read_timings, table(text), "column='Ann'")
+    assert (log["time"].tolist(), hints) == ([35, 20, 10], ["span=(3, 5)"])
+
+
+def test_times_of_day_are_not_durations(table):
+    path = table("Unit,Finished|1,08:35|2,08:55|3,09:05|4,09:14|5,09:22")
+    with pytest.raises(ValueError, match="'Finished' only rises"):
+        read_timings(path, clock="hours")
+
+
+@pytest.mark.parametrize("sizes", [(1, 1, 1), (1, 2, 3)])
+def test_a_log_of_single_units_with_its_lots_is_no_table_of_lots(table, sizes):
+    path = table("Lot,Qty,Hours|A,{},35|B,{},20|C,{},10".format(*sizes))
+    assert read_timings(path, repetition=False)["time"].tolist() == [35, 20, 10]
+    assert "as asked" not in read_timings(path, repetition=False).attrs["account"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"min_break": 3}, "needs break_lengths="),
+        ({"column": "Hours", "repetition": "Hours"}, "each must name a different column"),
+        ({"column": "Note", "missing": "skip"}, "holds no times"),
+    ],
+)
+def test_arguments_that_cannot_be_met_are_named(table, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        read_timings(table("Unit,Hours,Note|1,35,a|2,20,b"), **arguments)

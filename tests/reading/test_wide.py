@@ -257,3 +257,19 @@ def test_a_position_among_unnamed_rows_is_not_taken_for_a_row(table, obeying):
 def test_a_month_of_last_year_at_the_end_is_offered_to_be_left_out(table, obeying):
     demand, hints = obeying(read_demand, table("Item,Jan-26,Feb-26,Mar-26,Jan-25|A,10,20,35,9"))
     assert (demand.tolist(), hints) == ([10, 20, 35], ["span=(2, 4)"])
+
+
+@pytest.mark.parametrize("labels", ["jan,feb,mar,apr,maj", "jul,ago,set,out,nov"])
+def test_months_of_an_unknown_language_are_not_dropped_or_filled(table, labels):
+    path = table(f"Item,{labels}|A,1,2,4,8,17")
+    with pytest.raises(ValueError, match=r"is unlike the other periods.*periods=False"):
+        read_demand(path)
+    assert read_demand(path, periods=False).tolist() == [1, 2, 4, 8, 17]
+
+
+@pytest.mark.parametrize("row", ["A,,,", "A,-,-,-"])
+def test_an_item_with_no_sales_can_be_named(table, row):
+    path = table(f"Item,Jan,Feb,Mar|{row}|B,1,2,4")
+    assert read_demand(path, "A", missing=0).to_dict() == {"Jan": 0, "Feb": 0, "Mar": 0}
+    with pytest.raises(ValueError, match="row 'A' holds no numbers"):
+        read_demand(path, "A")

@@ -181,3 +181,18 @@ def test_an_error_as_other_programs_save_it_is_not_blank(name):
     with pytest.raises(ValueError, match=r"row 4.*'#ERROR!' is not a number"):
         read_demand(DATA / name)
     assert read_demand(DATA / name, missing=0).tolist() == [10, 20, 0]
+
+
+def test_an_old_sheet_with_formulas_is_refused_rather_than_read_in_part(saved):
+    start = struct.pack("<4H", 9, 4, 2, 16)
+    seven = struct.pack("<4H3xH", 2, 9, 0, 0, 7)
+    assert read_demand(saved(start + seven, "a.xls")).tolist() == [7]
+    with pytest.raises(ValueError, match="old format, with formulas"):
+        read_demand(saved(start + seven + struct.pack("<2H", 6, 0), "a.xls"))
+
+
+def test_a_hidden_sheet_is_offered_if_no_other_holds_numbers(workbook):
+    path = workbook(Cover=[["Plan"]], Data=ROWS, hidden=["Data"])
+    with pytest.raises(ValueError, match="pass sheet='Data' for that hidden one"):
+        read_demand(path)
+    assert read_demand(path, sheet="Data").tolist() == [6, 9.5]
