@@ -9,7 +9,7 @@ A table is read in steps, and each adds to the account of what was done:
 `loading` runs those three. Each reader goes on with
 
     the role of each column   roles
-    the result                demand (records, periods), timings (breaks), lots
+    the result                demand (records, summing, periods), timings (breaks), lots
 
 Every step judges labels with `evidence`, which rests on `calendars` and `words`.
 """

@@ -8,14 +8,12 @@ from typing import Any
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import calendars, cells, records, roles, words
+from lotlearn.reading import calendars, cells, records, roles, summing, words
 from lotlearn.reading import periods as timing
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
 from lotlearn.reading.options import reader
 from lotlearn.reading.table import Column, Name, Table, listed
-
-_ADD_UP = "; or repeated='sum' to add them all up"
 
 
 @reader
@@ -82,7 +80,7 @@ def read_demand(
             records.refuse_none(table, demand, labels)
     table = records.periods_only(table, demand, labels, is_spanned=span is not None)
     if group_by or repeated:
-        table = records.without_subtotals(table, table.same(demand))
+        table = summing.without_subtotals(table, table.same(demand))
     demand, labels = table.same(demand), None if periods is False else labels and table.same(labels)
     values = _values(table, demand, missing)
     fill = missing if isinstance(missing, float) else 0.0 if group_by else None
@@ -100,13 +98,11 @@ def read_demand(
         if missing != "skip":
             timing.refuse_irregular(table, line)
         if repeated is None and group_by:
-            table.refuse_several_items(table.items(), _ADD_UP)
-            _refuse_void_lines(table, values)
-            table.refuse_several_items(_versions(table, line), _ADD_UP)
+            summing.refuse_unlike_lines(table, line.places, values)
         elif repeated is None:
             timing.refuse_repeats(table, line, [demand, labels])
             products = [c for c in table.items() if c.headed(words.PRODUCT_HEADING) and c != labels]
-            table.refuse_several_items(products, _ADD_UP)
+            table.refuse_several_items(products, summing.ADD_UP)
         if missing != "skip" or group_by:
             timing.refuse_gaps(table, line, allowed=fill is not None)
     line = line if fill is None else line.completed()
@@ -118,24 +114,6 @@ def read_demand(
 def _shares_periods(table: Table, whole: Table, labels: Column) -> bool:
     own = set(labels.cells)
     return sum(label in own for label in whole.same(labels).cells) > len(table.lines)
-
-
-def _versions(table: Table, line: timing.Timeline) -> list[Column]:
-    """The columns that give one period both an actual and a forecast, or the like."""
-    kinds = (c for c in table.columns if all(cells.says(words.VERSION, k) for k in set(c.cells)))
-    return [
-        c for c in kinds if len({*zip(line.places, c.cells, strict=True)}) > len({*line.places})
-    ]
-
-
-def _refuse_void_lines(table: Table, values: list[float | None]) -> None:
-    """A cancelled line, or a return without its minus sign, would count as an order."""
-    for column in (c for c in table.columns if c not in table.filters):
-        void = {cell for cell in set(column.cells) if cells.says(words.NOT_AN_ORDER, cell)}
-        for record, (cell, value) in enumerate(zip(column.cells, values, strict=True)):
-            if cell in void and value and value > 0:
-                mend = "make returns negative, and remove other such lines or choose with where="
-                raise table.fault(column, record, f"{cell!r} may be no demand", mend + _ADD_UP)
 
 
 def _values(table: Table, demand: Column, missing: float | str | None) -> list[float | None]:

@@ -94,22 +94,6 @@ def periods_only(table: Table, demand: Column, labels: Column | None, is_spanned
     return table.only(records)
 
 
-def without_subtotals(table: Table, demand: Column) -> Table:
-    """Lines that are to be summed, less those that are called a total and are one."""
-    values = [value or 0 for value in table.numbers(demand)]
-    totals = ({c for c in set(k.cells) if says(words.TOTAL_PHRASE, c)} for k in table.columns)
-    marked = zip(table.columns, totals, strict=True)
-    named = {i for k, own in marked if own for i, cell in enumerate(k.cells) if cell in own}
-    so_far = [*accumulate(0 if i in named else value for i, value in enumerate(values))]
-    # A total covers the lines back to an earlier total, or on to a later one.
-    ends = {0, *(round(so_far[i], 6) for i in (*named, -1))}
-    sums = {i for i in named if any(round(so_far[i] + s * values[i], 6) in ends for s in (-1, 1))}
-    if 2 * len(sums) <= len(named) or len(named) == len(values):  # as for an item "Total Care"
-        return table
-    table.notes.append(f"Left out, as totals: {listed([*map(table.line, sorted(sums))])}")
-    return table.only([i for i in range(len(values)) if i not in sums])
-
-
 def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
     """The records that are clearly no periods. Other strangers stay, to be asked about."""
     labels, amounts = table.same(column).cells, table.same(demand).cells
@@ -122,18 +106,16 @@ def _off_calendar(table: Table, demand: Column, column: Column) -> set[int]:
     places = dict(zip(inside, best.places, strict=True))
     values = table.numbers(table.same(demand))
     years = {i: cells.key(c) for i, c in enumerate(labels) if says(words.YEAR, cells.text(c))}
-    rises = best.places[0] < best.places[-1]
+    in_order = sorted(years.values(), reverse=best.places[0] > best.places[-1])
     # Months without their years cannot show that the newest year comes first.
-    is_against_years = not best.starts and [*years.values()] != sorted(
-        years.values(), reverse=not rises
-    )
+    needs_years = not best.starts and [*years.values()] != in_order
 
     def is_subtotal(record: int) -> bool:
         """A month, quarter or year that is the sum of the periods before it, or after it."""
         meant = meanings(labels[record])
         is_year = record in years
-        if is_year and (values[record] is None or is_against_years):
-            return not is_against_years  # a year alone heads the periods below it
+        if is_year and (values[record] is None or needs_years):
+            return not needs_years  # a year alone heads the periods below it
         if not is_year and not ({"quarter", "month"} & meant.keys() and kind != "quarter"):
             return False
         # After the last period, a quarter may as well carry the horizon on in longer steps.

@@ -39,6 +39,11 @@ class Column:
     def headed(self, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.fullmatch(self.key))
 
+    def saying(self, pattern: re.Pattern[str]) -> list[int]:
+        """The records whose cell matches."""
+        found = {cell for cell in set(self.cells) if cells.says(pattern, cell)}
+        return [record for record, cell in enumerate(self.cells) if cell in found] if found else []
+
 
 @dataclass(frozen=True)
 class Table:

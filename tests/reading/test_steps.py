@@ -64,7 +64,8 @@ def test_a_wide_grid_is_turned_and_loses_what_is_no_period():
 def test_no_step_imports_a_later_one():
     steps = [
         "files cells words calendars evidence delimited workbooks table layout direction wide",
-        "loading options roles records periods demand breaks timings lots yaml_text plants",
+        "loading options roles records summing periods demand breaks timings lots",
+        "yaml_text plants",
     ]
     order = " ".join(steps).split()
     for path in Path(reading.__file__).parent.glob("[a-z]*.py"):
