@@ -49,7 +49,7 @@ def read_demand(
         repeated: "sum" adds up the records of one period.
         dayfirst: whether 01/02/2026 is in February.
         sheet: the name or position of the worksheet.
-        where: keeps the records with these values, as in ``{"item": "bolt"}``.
+        where: keeps the records with these values, as in ``{"item": "bolt"}``; a list means any.
         span: the first and last row of data (column, if periods run across).
         across: whether periods run along a row.
         decimal: the decimal mark, "." or ",".
@@ -145,6 +145,8 @@ def _net(
             problem = f"the net demand of {line.labels[place]!r} is negative ({total:.15g})"
             may_group = bool(line.starts) and line.length.months < 3
             mend = "take returns off another period" + ", or pass a longer group_by=" * may_group
+            if sum(filter(None, values)) < 0 and len(amounts) > 1:
+                mend = "if sales are negative in this file, as in a stock ledger, reverse the signs"
             raise table.fault(demand, min(parts, key=parts.__getitem__), problem, mend)
     if len(values) > len(set(line.places)):
         returns, blank = sum(value < 0 for value in values if value), values.count(None)

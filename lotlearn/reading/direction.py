@@ -90,7 +90,8 @@ def _row_wins(headings: Row, places: list[int], rows: Grid, wanted: str) -> bool
     """Whether the headings have a better claim to be the periods than the column in front."""
     columns = [(cells.key(heading), own) for heading, *own in zip(headings, *rows, strict=True)]
     front = [(key, own) for key, own in columns[: places[0]] if filled(own)] or [columns[places[0]]]
-    timely = (c for c in front if words.PERIOD_HEADING.fullmatch(c[0]) and weigh(c[1]))
+    beside = front if places[0] else columns[places[-1] + 1 :]
+    timely = (c for c in beside if words.PERIOD_HEADING.fullmatch(c[0]) and weigh(c[1]))
     corner, column = next(timely, front[0])
     labels = [calendars.parted(headings[i])[1] for i in places]
     along, down = weigh(labels), weigh(column)

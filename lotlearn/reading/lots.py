@@ -1,13 +1,14 @@
 """A table of hours or costs by lot, in any of the ways that cost records give them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lotlearn import _checks as checks
-from lotlearn.reading import records, roles, timings, words
+from lotlearn.reading import cells, records, roles, timings, words
 from lotlearn.reading.files import FilePath, Unreadable
 from lotlearn.reading.loading import load
 from lotlearn.reading.options import reader
@@ -65,6 +66,8 @@ def read_lots(
         records.refuse_strangers(table)
         _refuse_earlier_lots(table)
     amount, quantity, place = roles.of_lots(table, column, units)
+    table = _without_currency(table, amount)
+    amount = table.same(amount)
     if units is None and not roles.lot_names(table):
         mend = f"; or units={table.called(quantity)} if they are one series"
         table.refuse_several_items(table.items(), mend)
@@ -96,6 +99,18 @@ def read_lots(
     result = f"{len(sizes):,} lots up to unit {ends[-1]:,.12g}, totalling {np.nansum(totals):,.12g}"
     lots.attrs["account"] = table.account([amount, quantity, place], result)
     return lots
+
+
+def _without_currency(table: Table, amount: Column) -> Table:
+    """Costs such as $6,377 as numbers, if all are in one currency."""
+    signs = {sign for cell in amount.cells for sign in words.CURRENCY.findall(cells.text(cell))}
+    if len(signs) != 1:
+        return table
+    bare = [
+        cells.tidy(words.CURRENCY.sub("", c)) if isinstance(c, str) else c for c in amount.cells
+    ]
+    columns = [replace(c, cells=bare) if c == amount else c for c in table.columns]
+    return replace(table, columns=columns)
 
 
 def _refuse_earlier_lots(table: Table) -> None:

@@ -241,10 +241,14 @@ def _stranger(table: Table, column: Column, record: int, is_grouped: bool) -> Un
     """`span` is offered only where it would cut off no periods, unless a second table starts."""
     label, usual = column.cells[record], calendars.usual_kind(column.cells)
     problem = f"{checks.shown(cells.text(label))} is unlike the other periods"
-    mends = ["correct it", *[f"pass {_AS_THEY_STAND}"] * (not is_grouped)]
+    mends = [
+        "fill it in" if label is None else "correct it",
+        *[f"pass {_AS_THEY_STAND}"] * (not is_grouped),
+    ]
     goes_on = any(usual in meanings(cell) for cell in column.cells[record + 1 :])
+    is_alone = all(usual in meanings(cell) for cell in column.cells[record + 1 :])
     is_heading = not cells.has_amount([c.cells[record] for c in table.columns])
-    if record == 0 and len(table.lines) > 1:
+    if record == 0 and len(table.lines) > 1 and (is_alone or not is_grouped):
         mends.insert(1, f"pass {table.span(1, -1)} to start after it")
     elif record and (is_heading or not goes_on):
         mends.insert(1, f"pass {table.span(0, record - 1)} to stop before it")

@@ -165,7 +165,13 @@ def of_timings(
         counts = counts or [c for c in rows if [*map(cells.whole, c.cells)] != index][:1]
         if len(counts) > 1 or (numeric and not counts and not rows):
             likely = [c for c in counts or numeric if not words.SIZE.search(c.key)][:1]
-            mends = [*(f"repetition={table.called(c)} if that does" for c in likely), EACH_IS_NEXT]
+            mends = [
+                *(
+                    f"repetition={table.called(c)} if that counts from the first unit ever made"
+                    for c in likely
+                ),
+                EACH_IS_NEXT,
+            ]
             raise Unreadable(
                 f"cannot tell which of {table.listed(counts or numeric)} numbers the units; pass "
                 f"{', or '.join(mends)}. If each record is a lot, use read_lots"
@@ -292,4 +298,4 @@ def of_lots(
             options = table.listed(counts or rest or table.columns)
             raise Unreadable(f"cannot tell which of {options} counts the units; {mend}")
         quantity = (sizes or running)[0]
-    return amount or only_one(table, rest, "hours or costs", words.TIME_WORD), quantity, first
+    return amount or only_one(table, rest, "hours or costs", words.LOT_TOTAL), quantity, first

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from lotlearn.reading import words
+from lotlearn.reading import cells, words
 from lotlearn.reading.table import Column, Table, listed
 
 ADD_UP = "; or repeated='sum' to add them all up"
@@ -28,9 +28,13 @@ def refuse_unlike_lines(table: Table, places: Sequence[int], values: list[float 
     table.refuse_several_items(table.items(), ADD_UP)
     for column in (c for c in table.columns if c not in table.filters):
         # A cancelled line, or a return without its minus sign, would count as an order.
-        for record in (i for i in column.saying(words.NOT_AN_ORDER) if (values[i] or 0) > 0):
+        void = [i for i in column.saying(words.NOT_AN_ORDER) if (values[i] or 0) > 0]
+        for record in void:
+            rest = sorted(map(cells.text, {*column.cells} - {column.cells[i] for i in void}))
+            where = f"pass where={{{table.called(column)}: {rest}}}"
             problem = f"{column.cells[record]!r} may be no demand"
-            mend = "make returns negative, and remove other such lines or choose with where="
+            mend = "make returns negative; to leave such lines out, "
+            mend += where if 0 < len(rest) < 9 else "remove them"
             raise table.fault(column, record, problem, mend + ADD_UP)
         # A forecast may follow the actuals, but not stand beside them.
         is_version = len(column.saying(words.VERSION)) == len(values)

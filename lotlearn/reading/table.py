@@ -148,6 +148,17 @@ class Table:
         return replace(table, whole=whole if where else None)
 
     def _having(self, column: Column, value: Any) -> list[int]:
+        values = value if isinstance(value, list | tuple) and value else [value]
+        texts = {text for one in values for text in self._spellings(column, one)}
+        records = [i for i, cell in enumerate(column.cells) if cells.text(cell) in texts]
+        for record in sorted({i + 1 for i in records} & set(self.filled_records())):
+            if column.cells[record] is None and "" not in texts:
+                problem = f"the cell is blank, so the record may belong to {value!r}"
+                raise self.fault(column, record, problem, "fill it in, or pass span= alone")
+        return records
+
+    def _spellings(self, column: Column, value: Any) -> set[str]:
+        """The texts in a column that stand for a value."""
         wanted = cells.tidy(value)
         spellings = {
             cells.text(c) for c in set(column.cells) if cells.code(c) == cells.code(wanted)
@@ -159,12 +170,7 @@ class Table:
             raise Unreadable(f"{problem}; {checks.suggestion(value, known[:40])}")
         if exact and (alike := sorted(spellings - exact)):
             self.notes.append(f"Did not take {listed([*map(repr, alike)])} for {value!r}")
-        records = [i for i, c in enumerate(column.cells) if cells.text(c) in (exact or spellings)]
-        for record in sorted({i + 1 for i in records} & set(self.filled_records())):
-            if column.cells[record] is None and wanted is not None:
-                problem = f"the cell is blank, so the record may belong to {value!r}"
-                raise self.fault(column, record, problem, "fill it in, or pass span= alone")
-        return records
+        return exact or spellings
 
     def numbers(self, column: Column) -> list[float | None]:
         """The numbers of a column, all in one spelling; None where a cell holds none."""

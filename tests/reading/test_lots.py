@@ -89,7 +89,7 @@ def test_lots_may_run_across(table):
             ["values_are='cumulative_average'"],
         ),
         (rows("Units,Hours"), ["units_are='lot_size'"]),
-        (rows("Lot,Units,Hours,Hours per unit"), ["column='Hours per unit'"]),
+        (rows("Lot,Units,Hours,Hours per unit"), ["column='Hours'"]),
     ],
 )
 def test_what_the_headings_leave_open_is_asked(table, obeying, lines, hints):
@@ -171,3 +171,15 @@ def test_lots_that_are_not_listed_are_noted(table):
     lots = read_lots(table("Lot,Produced,Hours|1,10,100|3,20,150|4,35,210"))
     assert lots["first_unit"].tolist() == [1, 11, 31]
     assert "no units were made between" in lots.attrs["account"]
+
+
+def test_costs_may_carry_one_currency_sign(table):
+    text = "Lot;Units;Cost|1;10;$100.50|2;20;$ 150|3;35;{}210"
+    assert read_lots(table(text.format("$")), "Cost")["total"].tolist() == [100.5, 150, 210]
+    with pytest.raises(ValueError, match="is not a number"):
+        read_lots(table(text.format("€")), "Cost")
+
+
+def test_the_totals_are_suggested_before_rounded_averages(table, obeying):
+    path = table("Lot,Qty,Total Hours,Hrs/Unit|1,10,101,10|2,20,152,8|3,35,213,6")
+    assert obeying(read_lots, path)[0]["total"].tolist() == [101, 152, 213]

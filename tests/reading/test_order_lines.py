@@ -259,3 +259,30 @@ def test_lines_of_another_series_are_not_added_unasked(table, obeying, heading, 
 def test_forecasts_that_follow_the_actuals_are_one_series(table):
     path = table("Date,Type,Qty|2026-01-05,Actual,10|2026-02-05,Forecast,12")
     assert read_demand(path, group_by="month").tolist() == [10, 12]
+
+
+def test_the_hint_for_cancelled_lines_keeps_all_the_others(table, obeying):
+    lines = "2026-01-05,10,Closed|2026-01-09,7,Cancelled|2026-02-05,20,Open|2026-03-05,35,"
+    demand, hints = obeying(read_demand, table(f"Date,Qty,Status|{lines}"), "group_by='month'")
+    assert demand.tolist() == [10, 20, 35]
+    assert hints == ["where={'Status': ['', 'Closed', 'Open']}"]
+
+
+def test_where_takes_a_list_of_values(table):
+    path = table("Date,Plant,Qty|2026-01-05,N,4|2026-01-06,S,6|2026-02-05,E,9|2026-03-05,S,5")
+    assert read_demand(path, group_by="month", where={"Plant": ["N", "S"]}).tolist() == [10, 0, 5]
+    with pytest.raises(ValueError, match="nothing in column 'Plant' is 'W'"):
+        read_demand(path, group_by="month", where={"Plant": ["N", "W"]})
+
+
+@pytest.mark.parametrize("odd", ["", "15/01/2026"])
+def test_no_span_is_offered_that_would_only_cut_off_an_order(table, odd):
+    path = table(f"Date,Qty|{odd},1|2026-01-20,2|2026-02-01,4|{odd},8|2026-03-01,9")
+    with pytest.raises(ValueError, match="row 2, column 'Date'") as refusal:
+        read_demand(path, group_by="month")
+    assert "span=" not in str(refusal.value)
+
+
+def test_a_stock_ledger_is_not_taken_for_returns(table):
+    with pytest.raises(ValueError, match="reverse the signs"):
+        read_demand(table("Date,Qty|2026-01-05,-10|2026-02-05,20-"), group_by="month")

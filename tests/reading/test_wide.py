@@ -273,3 +273,7 @@ def test_an_item_with_no_sales_can_be_named(table, row):
     assert read_demand(path, "A", missing=0).to_dict() == {"Jan": 0, "Feb": 0, "Mar": 0}
     with pytest.raises(ValueError, match="row 'A' holds no numbers"):
         read_demand(path, "A")
+
+
+def test_the_column_of_periods_may_follow_headings_like_periods(table):
+    assert read_demand(table("M2,M1,Period|5,10,1|4,20,2|6,35,3"), 2).tolist() == [10, 20, 35]
