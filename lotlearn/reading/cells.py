@@ -140,7 +140,7 @@ def filled(row: Row) -> list[Cell]:
 
 
 def has_amount(row: Row) -> bool:
-    return any(map(is_amount, row))
+    return any(map(is_amount, reversed(row)))  # labels come first, and are slow to rule out
 
 
 def carried(row: Row) -> list[Cell]:
