@@ -117,8 +117,8 @@ def _row_wins(headings: Row, places: list[int], rows: Grid, wanted: str) -> bool
     is_told = unit == "year" or (unit in ("quarter", "month", "week") and named != "count")
     if named and is_told and down >= Evidence.CODES:
         return named == unit or (named == "year" and not wanted)
-    if not named and down == Evidence.NUMBERS and len(labels) > len(column):
-        along = max(along, down)  # P1 to P12 above items 1 and 2
-    if Evidence.CODES <= down <= along < Evidence.CALENDAR:
+    # As with P1 to P12 above the items 1 and 2.
+    may_number_items = not named and down == Evidence.NUMBERS and len(labels) > len(column)
+    if along < Evidence.CALENDAR and (may_number_items or Evidence.CODES <= down <= along):
         raise Unreadable(EITHER_WAY)
     return along >= down

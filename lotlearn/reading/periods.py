@@ -245,12 +245,11 @@ def _stranger(table: Table, column: Column, record: int, is_grouped: bool) -> Un
         "fill it in" if label is None else "correct it",
         *[f"pass {_AS_THEY_STAND}"] * (not is_grouped),
     ]
-    goes_on = any(usual in meanings(cell) for cell in column.cells[record + 1 :])
-    is_alone = all(usual in meanings(cell) for cell in column.cells[record + 1 :])
+    later_fit = [usual in meanings(cell) for cell in column.cells[record + 1 :]]
     is_heading = not cells.has_amount([c.cells[record] for c in table.columns])
-    if record == 0 and len(table.lines) > 1 and (is_alone or not is_grouped):
+    if record == 0 and len(table.lines) > 1 and (all(later_fit) or not is_grouped):
         mends.insert(1, f"pass {table.span(1, -1)} to start after it")
-    elif record and (is_heading or not goes_on):
+    elif record and (is_heading or not any(later_fit)):
         mends.insert(1, f"pass {table.span(0, record - 1)} to stop before it")
     problem = "the period has no label" if label is None else problem
     return table.fault(column, record, problem, ", or ".join(mends))
